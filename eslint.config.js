@@ -39,7 +39,12 @@ export default tseslint.config(
   },
   {
     // The types of scenario data are inferred from the fields that declare it.
-    files: ['emulator/scenario/**', 'emulator/board/blocks/**', 'emulator/testing/**/*fields.ts'],
+    files: [
+      'emulator/scenario/**',
+      'emulator/machine/blocks/**',
+      'emulator/**/*fields.ts',
+      'emulator/checks/steps.ts',
+    ],
     rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
   },
   restrict('scheduler/**', noNode, noFolders('bus', 'peripherals', 'emulator')),

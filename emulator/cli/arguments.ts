@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { parseDuration, parseInteger, parseNumber } from '../scenario/quantities.js';
+import { parseDuration, parseInteger, parseNumber } from '../input/quantities.js';
 
 /** Parsers for the values of command-line options. */
 

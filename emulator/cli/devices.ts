@@ -1,7 +1,7 @@
-import { InputError } from '../files/input-error.js';
+import { InputError } from '../input/input-error.js';
 import { DEVICE_TYPES } from '../scenario/catalogue.js';
 import { describeOptions } from '../scenario/json-schema.js';
-import { suggest } from '../scenario/suggest.js';
+import { suggest } from '../input/suggest.js';
 import { stdout } from './output.js';
 
 export default function devices(name: string | undefined): number {

@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import { basename, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import manifest from '../../package.json' with { type: 'json' };
-import { InputError } from '../files/input-error.js';
-import { writeAtomically } from '../files/write.js';
-import { commandLine } from '../testing/commands.js';
+import { InputError } from '../input/input-error.js';
+import { writeAtomically } from '../input/write.js';
+import { commandLine } from '../run/command-line.js';
 import { stdout } from './output.js';
 
 const GUEST = `import { usleep } from 'tickwire/guest';

@@ -1,6 +1,6 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { MS } from '../../scheduler/time.js';
-import { InputError } from '../files/input-error.js';
+import { InputError } from '../input/input-error.js';
 import type { Session } from '../run/session.js';
 
 const CTRL_C = 0x03;

@@ -1,4 +1,4 @@
-import { Sink } from '../files/write.js';
+import { Sink } from '../input/write.js';
 
 export const stdout = new Sink(1, 'standard output');
 const stderr = new Sink(2, 'standard error');

@@ -1,6 +1,6 @@
 import { Command, CommanderError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { InputError } from '../files/input-error.js';
+import { InputError } from '../input/input-error.js';
 import {
   durationArgument,
   faultArgument,

@@ -1,6 +1,6 @@
 import { formatDiagnostic } from '../../bus/diagnostic-log.js';
 import type { SessionOptions } from '../run/session.js';
-import { startBundler } from '../scenario/bundle.js';
+import { startBundler } from '../scenario/loader/bundle.js';
 import { mayHaveSource, readScenarioFile } from '../scenario/scenario-file.js';
 import { printError, stdout } from './output.js';
 
@@ -30,7 +30,7 @@ export default async function run(file: string, flags: RunFlags): Promise<number
     process.on(signal, () => control.end('interrupted', `stopped by ${signal}`));
   }
   if (flags.gdb !== undefined) {
-    const { serveGdb } = await import('../cpu/gdb/server.js');
+    const { serveGdb } = await import('../debug/gdb/server.js');
     await serveGdb(session, flags.gdb, printError, flags.board);
   }
   if (flags.interactive) await (await import('./interactive.js')).runWithKeyboard(session);

@@ -1,5 +1,5 @@
-import { referenceChip } from '../board/reference-chip.js';
-import { chipAsSvd } from '../board/svd.js';
+import { referenceChip } from '../machine/reference-chip.js';
+import { chipAsSvd } from '../machine/svd.js';
 import { stdout } from './output.js';
 
 export default function svd(): number {

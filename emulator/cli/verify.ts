@@ -1,4 +1,4 @@
-import { EXIT_CODES } from '../kernel/run-control.js';
+import { EXIT_CODES } from '../../bus/run-control.js';
 import { verifyCapture, type VerifyOptions } from '../verify/verify.js';
 import { stdout } from './output.js';
 

@@ -1,6 +1,6 @@
 import { Memory } from '../../bus/memory.js';
 import type { Core } from './core.js';
-import type { FunctionSymbol } from './image/symbols.js';
+import type { FunctionSymbol } from '../formats/image/symbols.js';
 
 export const ROM_BASE = 0x0f00_0000;
 export const ROM_SIZE = 0x400;

@@ -2,7 +2,7 @@ import type { RegisterHooks } from '../../bus/register-file.js';
 import { CORE_EXCEPTION } from '../../peripherals/memory-map.js';
 import type { Clock } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
-import type { Chip } from '../board/chip.js';
+import type { Chip } from '../machine/chip.js';
 import { SCS_REGISTERS } from './registers.js';
 
 const { SYST_CSR, SYST_RVR } = SCS_REGISTERS;

@@ -1,5 +1,5 @@
 import { BusFault } from '../../bus/bus.js';
-import { parseInteger } from '../scenario/quantities.js';
+import { parseInteger } from '../input/quantities.js';
 import type { Scope } from './scope.js';
 import { integerWord, refuse, unquote } from './words.js';
 

@@ -1,4 +1,4 @@
-import { suggest } from '../scenario/suggest.js';
+import { suggest } from '../input/suggest.js';
 import { type Change, parseSend, parseSet } from './changes.js';
 import type { Answer } from './protocol.js';
 import type { Scope } from './scope.js';

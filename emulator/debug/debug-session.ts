@@ -1,7 +1,7 @@
 import { formatDiagnostic } from '../../bus/diagnostic-log.js';
 import { EVENT_KINDS } from '../../bus/events.js';
-import { InputError } from '../files/input-error.js';
-import { Halt } from '../kernel/run-control.js';
+import { InputError } from '../input/input-error.js';
+import { Halt } from '../../bus/run-control.js';
 import { Session } from '../run/session.js';
 import { readScenarioFile } from '../scenario/scenario-file.js';
 import type { Breakpoint } from './breakpoints.js';

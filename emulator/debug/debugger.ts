@@ -2,10 +2,10 @@ import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import type { EventKind } from '../../bus/events.js';
 import type { ControlValue } from '../../peripherals/devices/device.js';
 import { MS } from '../../scheduler/time.js';
-import { InputError } from '../files/input-error.js';
+import { InputError } from '../input/input-error.js';
 import { DEFAULT_TIMEOUT } from '../run/session.js';
 import { type Duration, toNanoseconds } from '../run/simulation.js';
-import { setHostTimer } from './host-timer.js';
+import { setHostTimer } from '../run/host-timer.js';
 import {
   type Answer,
   COMMAND_SENT,
@@ -14,7 +14,7 @@ import {
   type WorkerSetup,
 } from './protocol.js';
 import type { Stop } from './stop.js';
-import { guestLineOf } from './worker-line.js';
+import { guestLineOf } from '../run/worker-line.js';
 
 /** A guest that has not stopped this long after it was asked to is not touching the hardware. */
 const GRACE_MS = 2_000;

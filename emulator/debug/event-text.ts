@@ -2,7 +2,7 @@ import { qualify } from '../../bus/diagnostic-log.js';
 import type { SimEvent } from '../../bus/events.js';
 import { hex } from '../../bus/format.js';
 import { MS } from '../../scheduler/time.js';
-import { describeTransfer, shorten } from '../testing/describe-event.js';
+import { describeTransfer, shorten } from '../checks/describe-event.js';
 import type { Stop } from './stop.js';
 
 /** To the nanosecond, and in a form that `goto` takes. */

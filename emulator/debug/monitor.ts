@@ -1,5 +1,5 @@
-import { InputError } from '../files/input-error.js';
-import type { Machine } from '../run/machine.js';
+import { InputError } from '../input/input-error.js';
+import type { Machine } from '../machine/machine.js';
 import { execute, stateCommands } from './commands.js';
 import { Scope } from './scope.js';
 import { Views } from './views.js';

@@ -1,8 +1,8 @@
 import type { SimEvent } from '../../bus/events.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { CORE_TIMER } from '../cpu/core-clock.js';
-import { captureStack, guestFramesOf } from '../kernel/call-site.js';
-import type { Machine } from '../run/machine.js';
+import { captureStack, guestFramesOf } from '../input/call-site.js';
+import type { Machine } from '../machine/machine.js';
 import type { Breakpoint } from './breakpoints.js';
 import type { Change } from './changes.js';
 import type { Stop } from './stop.js';

@@ -1,6 +1,6 @@
 import { EVENT_KINDS, type SimEvent } from '../../bus/events.js';
-import { parseInteger } from '../scenario/quantities.js';
-import { suggest } from '../scenario/suggest.js';
+import { parseInteger } from '../input/quantities.js';
+import { suggest } from '../input/suggest.js';
 import { type Breakpoint, parseBreak, parseWatch } from './breakpoints.js';
 import type { Command } from './commands.js';
 import { stopText } from './event-text.js';

@@ -1,11 +1,11 @@
 import { qualify } from '../../bus/diagnostic-log.js';
 import { hex } from '../../bus/format.js';
 import type { Control } from '../../peripherals/devices/device.js';
-import type { Chip } from '../board/chip.js';
-import type { AttachedDevice, Machine } from '../run/machine.js';
-import { findRegister, type NamedRegister } from '../run/register-names.js';
-import { parseInteger } from '../scenario/quantities.js';
-import { suggest } from '../scenario/suggest.js';
+import type { Chip } from '../machine/chip.js';
+import type { AttachedDevice, Machine } from '../machine/machine.js';
+import { findRegister, type NamedRegister } from '../machine/register-names.js';
+import { parseInteger } from '../input/quantities.js';
+import { suggest } from '../input/suggest.js';
 import { integerWord, refuse } from './words.js';
 
 interface MemoryRange {

@@ -1,5 +1,5 @@
 import type { SimEvent } from '../../bus/events.js';
-import type { RunStatus } from '../kernel/run-control.js';
+import type { RunStatus } from '../../bus/run-control.js';
 
 /** Where a debugged run stands. */
 export interface Stop {

@@ -1,5 +1,5 @@
-import { parseDuration, parseInteger } from '../scenario/quantities.js';
-import { ARGUMENTS } from '../scenario/source.js';
+import { parseDuration, parseInteger } from '../input/quantities.js';
+import { ARGUMENTS } from '../input/source.js';
 
 /** Readers for the arguments of debugger commands. Each refuses with an `InputError`. */
 

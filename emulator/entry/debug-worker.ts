@@ -1,8 +1,8 @@
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import { type Channel, DebugSession } from '../debug/debug-session.js';
 import { COMMAND_SENT, INTERRUPT_WANTED, type WorkerSetup } from '../debug/protocol.js';
-import { offerGuestLine } from '../debug/worker-line.js';
-import { InputError } from '../files/input-error.js';
+import { offerGuestLine } from '../run/worker-line.js';
+import { InputError } from '../input/input-error.js';
 
 const setup = workerData as WorkerSetup;
 const { commands, flags } = setup;

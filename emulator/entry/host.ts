@@ -11,7 +11,7 @@ export {
 export { debug, type Debugger, type DebugOptions } from '../debug/debugger.js';
 export type { Stop } from '../debug/stop.js';
 export type { RunResult } from '../run/result.js';
-export { InputError } from '../files/input-error.js';
+export { InputError } from '../input/input-error.js';
 export {
   type Diagnostic,
   type DiagnosticType,

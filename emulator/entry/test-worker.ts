@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import { offerGuestLine } from '../debug/worker-line.js';
+import { offerGuestLine } from '../run/worker-line.js';
 import { type Job, runJob, type WorkerMessage } from '../testing/runner/job.js';
 
 const send = (message: WorkerMessage): void => parentPort?.postMessage(message);

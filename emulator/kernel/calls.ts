@@ -1,4 +1,4 @@
-import { captureStack, currentGuestLine } from './call-site.js';
+import { captureStack, currentGuestLine } from '../input/call-site.js';
 import { Call, type Task } from './task.js';
 
 /**

@@ -1,4 +1,4 @@
-import { currentGuestLine } from './call-site.js';
+import { currentGuestLine } from '../input/call-site.js';
 import { currentKernel } from './current.js';
 
 /** What `Error_raise` leaves behind. Read it with `Error_check` and `Error_getMsg`. */

@@ -11,7 +11,7 @@ import { COSTS } from './costs.js';
 import { drainMicrotasks, running } from './current.js';
 import { INTERRUPT_STORM } from './diagnostics.js';
 import type { Kernel } from './kernel.js';
-import { Halt } from './run-control.js';
+import { Halt } from '../../bus/run-control.js';
 
 export type Context = 'task' | 'swi' | 'hwi';
 

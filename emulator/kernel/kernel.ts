@@ -10,10 +10,10 @@ import { SECOND } from '../../scheduler/time.js';
 import { Calls } from './calls.js';
 import { COSTS } from './costs.js';
 import { BLOCKING_IN_HANDLER } from './diagnostics.js';
-import type { Guest } from './guest.js';
+import type { Guest } from '../machine/software.js';
 import { GuestMemory } from './guest-memory.js';
 import { type Context, Handlers } from './handlers.js';
-import { Halt, type RunControl } from './run-control.js';
+import { Halt, type RunControl } from '../../bus/run-control.js';
 import type { Call, Task } from './task.js';
 import { Tasks } from './tasks.js';
 

@@ -1,5 +1,5 @@
 import type { Timer } from '../../scheduler/scheduler.js';
-import { captureStack, guestFramesOf, type Stack } from './call-site.js';
+import { captureStack, guestFramesOf, type Stack } from '../input/call-site.js';
 import { drainMicrotasks, running } from './current.js';
 
 type TaskState = 'ready' | 'running' | 'blocked' | 'done';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { formatDuration } from '../../scheduler/time.js';
 import type { RunResult } from '../run/result.js';
-import { escapeXml } from '../trace/xml.js';
+import { escapeXml } from '../formats/trace/xml.js';
 import type { ReportData } from './format.js';
 
 /** Where the build puts the page's script and style. */

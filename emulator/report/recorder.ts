@@ -2,7 +2,7 @@ import type { EventOf } from '../../bus/events.js';
 import { hex } from '../../bus/format.js';
 import type { Observatory } from '../../bus/probe.js';
 import type { Signal } from '../../bus/waves.js';
-import { shorten } from '../testing/describe-event.js';
+import { shorten } from '../checks/describe-event.js';
 import {
   type EdgeRecord,
   type LaneInfo,

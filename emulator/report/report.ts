@@ -9,8 +9,8 @@ import {
 } from 'node:fs';
 import { basename, dirname, isAbsolute } from 'node:path';
 import { formatTime } from '../../scheduler/time.js';
-import { fileError } from '../files/input-error.js';
-import { writeAtomically } from '../files/write.js';
+import { fileError } from '../input/input-error.js';
+import { writeAtomically } from '../input/write.js';
 import type { RunResult } from '../run/result.js';
 import type { Session } from '../run/session.js';
 import type { Recording } from './format.js';

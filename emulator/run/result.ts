@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../../bus/diagnostic-log.js';
-import type { RunStatus } from '../kernel/run-control.js';
+import type { RunStatus } from '../../bus/run-control.js';
 
 export interface RunResult {
   status: RunStatus;

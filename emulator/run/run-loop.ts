@@ -1,8 +1,8 @@
 import { formatDuration, formatTime, MS, SECOND } from '../../scheduler/time.js';
 import { BOARD_HELD_BACK } from '../kernel/diagnostics.js';
-import type { Outcome } from '../kernel/run-control.js';
-import type { StepRunner } from '../scenario/steps.js';
-import type { Board, Machine } from './machine.js';
+import type { Outcome } from '../../bus/run-control.js';
+import type { StepRunner } from '../checks/steps.js';
+import type { Board, Machine } from '../machine/machine.js';
 
 /** After the guest returns, the wires get at most this long to send what they hold. */
 const DRAIN_LIMIT = 10 * SECOND;

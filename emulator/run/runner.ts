@@ -1,5 +1,5 @@
 import { formatDuration, MS } from '../../scheduler/time.js';
-import type { Machine } from './machine.js';
+import type { Machine } from '../machine/machine.js';
 import type { RunLoop } from './run-loop.js';
 import { runSlice } from './slice.js';
 import { findSpinAfter } from './spin-finder.js';

@@ -3,13 +3,13 @@ import type { Diagnostic } from '../../bus/diagnostic-log.js';
 import { EVENT_KINDS, type EventKind, type EventOf } from '../../bus/events.js';
 import { hex } from '../../bus/format.js';
 import type { Device } from '../../peripherals/devices/device.js';
-import { InputError } from '../files/input-error.js';
+import { InputError } from '../input/input-error.js';
 import { running } from '../kernel/current.js';
-import { parseDuration } from '../scenario/quantities.js';
+import { parseDuration } from '../input/quantities.js';
 import { readScenarioFile, type ScenarioInput } from '../scenario/scenario-file.js';
-import { Source } from '../scenario/source.js';
-import { suggest } from '../scenario/suggest.js';
-import { findRegister, peekRegister } from './register-names.js';
+import { Source } from '../input/source.js';
+import { suggest } from '../input/suggest.js';
+import { findRegister, peekRegister } from '../machine/register-names.js';
 import type { RunResult } from './result.js';
 import { Session } from './session.js';
 

@@ -1,5 +1,5 @@
 import { isMainThread, Worker } from 'node:worker_threads';
-import { currentGuestLine } from '../kernel/call-site.js';
+import { currentGuestLine } from '../input/call-site.js';
 
 /** A process may hold two copies of Tickwire, each with a watcher of its own. */
 const HOOK = `tickwire.findSpin.${Buffer.from(import.meta.url).toString('hex')}`;

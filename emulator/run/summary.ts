@@ -1,8 +1,8 @@
 import { type Diagnostic, qualify } from '../../bus/diagnostic-log.js';
 import { plural } from '../../bus/format.js';
 import { formatTime } from '../../scheduler/time.js';
-import type { Outcome } from '../kernel/run-control.js';
-import type { Machine } from './machine.js';
+import type { Outcome } from '../../bus/run-control.js';
+import type { Machine } from '../machine/machine.js';
 
 /** A run that would have passed fails for an error, or under `strict` for a warning. */
 export function judgeDiagnostics(

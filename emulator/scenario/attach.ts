@@ -1,12 +1,12 @@
 import { qualify } from '../../bus/diagnostic-log.js';
-import type { Chip } from '../board/chip.js';
-import type { Machine } from '../run/machine.js';
+import type { Chip } from '../machine/chip.js';
+import type { Machine } from '../machine/machine.js';
 import { DEVICE_TYPES, LINK_TYPES } from './catalogue.js';
 import type { DeviceType, LinkEnd, LinkType } from './device-type.js';
-import * as f from './fields.js';
-import { loadUserModule } from './modules.js';
-import type { Source } from './source.js';
-import { suggest } from './suggest.js';
+import * as f from '../input/fields.js';
+import { loadUserModule } from './loader/modules.js';
+import type { Source } from '../input/source.js';
+import { suggest } from '../input/suggest.js';
 
 type Entry = Record<string, unknown>;
 

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
-import { buildChip } from '../board/cc27xx.js';
-import type { Chip } from '../board/chip.js';
-import type { Guest } from '../kernel/guest.js';
+import { buildChip } from '../machine/cc27xx.js';
+import type { Chip } from '../machine/chip.js';
+import type { Guest } from '../machine/software.js';
 import { Kernel } from '../kernel/kernel.js';
-import { Machine, type MachineOptions } from '../run/machine.js';
+import { Machine, type MachineOptions } from '../machine/machine.js';
 import { attachDevice, attachLink, checkName } from './attach.js';
 import { attachPeripheral } from './custom-peripheral.js';
 import type { LinkEnd } from './device-type.js';
-import { loadGuestModule } from './guest-module.js';
-import { parseInteger } from './quantities.js';
+import { loadGuestModule } from './loader/guest-module.js';
+import { parseInteger } from '../input/quantities.js';
 import type { ScenarioInput } from './scenario-file.js';
 import {
   type ParsedBoard,
@@ -16,7 +16,7 @@ import {
   SCENARIO_VERSION,
   scenarioField,
 } from './schema.js';
-import type { Source } from './source.js';
+import type { Source } from '../input/source.js';
 
 const LISTS = ['devices', 'peripherals', 'links', 'steps', 'faults', 'expect'];
 

@@ -1,10 +1,10 @@
 import { Line } from '../../bus/line.js';
 import { RegisterFile } from '../../bus/register-file.js';
 import type { PeripheralFactory } from '../../peripherals/peripheral.js';
-import type { Chip } from '../board/chip.js';
-import { loadUserModule } from './modules.js';
+import type { Chip } from '../machine/chip.js';
+import { loadUserModule } from './loader/modules.js';
 import type { ParsedPeripheral } from './schema.js';
-import type { Source } from './source.js';
+import type { Source } from '../input/source.js';
 
 export async function attachPeripheral(
   chip: Chip,

@@ -1,9 +1,9 @@
 import type { Probe } from '../../bus/probe.js';
 import type { Device } from '../../peripherals/devices/device.js';
 import type { Random } from '../../scheduler/random.js';
-import type { Chip } from '../board/chip.js';
-import type { Shape, ValuesOf } from './fields.js';
-import type { Source } from './source.js';
+import type { Chip } from '../machine/chip.js';
+import type { Shape, ValuesOf } from '../input/fields.js';
+import type { Source } from '../input/source.js';
 
 /** What a device type gets when a scenario asks for one of its kind. */
 export interface DeviceContext {

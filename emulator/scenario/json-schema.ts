@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { deviceShape, linkShape } from './attach.js';
 import { DEVICE_TYPES, LINK_TYPES } from './catalogue.js';
 import type { DeviceType } from './device-type.js';
-import { type Field, type Shape, struct } from './fields.js';
+import { type Field, type Shape, struct } from '../input/fields.js';
 import { scenarioField } from './schema.js';
 
 interface JsonSchema {

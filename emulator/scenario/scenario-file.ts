@@ -1,6 +1,6 @@
 import { dirname, extname, resolve } from 'node:path';
-import { InputError } from '../files/input-error.js';
-import { Source } from './source.js';
+import { InputError } from '../input/input-error.js';
+import { Source } from '../input/source.js';
 
 const GUEST_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.js', '.mjs', '.cjs'];
 const FIRMWARE_EXTENSIONS = ['.elf', '.out', '.axf', '.hex', '.ihex'];
@@ -24,10 +24,10 @@ export async function readScenarioFile(file: string): Promise<ScenarioInput> {
   const bare = new Source(dirname(resolve(file)), () => '');
   if (GUEST_EXTENSIONS.includes(extension)) return { data: { guest: resolve(file) }, source: bare };
   if (SCENARIO_EXTENSIONS.includes(extension)) {
-    const { readYaml } = await import('./yaml-file.js');
+    const { readYaml } = await import('../input/yaml-file.js');
     return { ...readYaml(file), file };
   }
-  const { holdsElf } = await import('../cpu/image/load.js');
+  const { holdsElf } = await import('../formats/image/load.js');
   if (FIRMWARE_EXTENSIONS.includes(extension) || holdsElf(file)) {
     return { data: { firmware: resolve(file) }, source: bare };
   }

@@ -1,9 +1,9 @@
-import { BLOCKS } from '../board/cc27xx.js';
-import { expectationField } from '../testing/expectations/fields.js';
-import { faultField } from '../testing/fault-fields.js';
-import { goldenField } from '../testing/golden/fields.js';
-import * as f from './fields.js';
-import { stepField } from './steps.js';
+import { BLOCKS } from '../machine/cc27xx.js';
+import { expectationField } from '../checks/expectations/fields.js';
+import { faultField } from '../checks/fault-fields.js';
+import { goldenField } from '../checks/golden/fields.js';
+import * as f from '../input/fields.js';
+import { stepField } from '../checks/steps.js';
 
 export const SCENARIO_VERSION = 1;
 

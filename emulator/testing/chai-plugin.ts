@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
-import { displayPath } from '../files/paths.js';
-import { ARGUMENTS } from '../scenario/source.js';
-import { makeCheck } from './expectations/expectations.js';
-import { expectationField } from './expectations/fields.js';
-import { goldenField, goldenSpec } from './golden/fields.js';
-import { Golden } from './golden/golden.js';
+import { displayPath } from '../input/paths.js';
+import { ARGUMENTS } from '../input/source.js';
+import { makeCheck } from '../checks/expectations/expectations.js';
+import { expectationField } from '../checks/expectations/fields.js';
+import { goldenField, goldenSpec } from '../checks/golden/fields.js';
+import { Golden } from '../checks/golden/golden.js';
 import type { Recording } from './recording.js';
 
 type Keys = Record<string, unknown>;

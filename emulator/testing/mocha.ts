@@ -1,4 +1,4 @@
-import { InputError } from '../files/input-error.js';
+import { InputError } from '../input/input-error.js';
 import { type SimulationOptions, simulate } from '../run/simulation.js';
 import { findScenarios } from './runner/discover.js';
 

@@ -6,7 +6,7 @@ import {
   type Simulation,
   type SimulationOptions,
 } from '../run/simulation.js';
-import { GOLDEN_KINDS } from './golden/fields.js';
+import { GOLDEN_KINDS } from '../checks/golden/fields.js';
 
 /** A finished run with its events, which is what the chai assertions take. */
 export interface Recording extends RunResult {

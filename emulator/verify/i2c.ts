@@ -5,9 +5,9 @@ import { tenBitHeader } from '../../peripherals/i2c/registers.js';
 import type { Attachment } from '../../peripherals/i2c/targets.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { formatDuration, US } from '../../scheduler/time.js';
-import { I2C } from '../board/blocks/i2c.js';
-import { openCapture } from '../capture/capture.js';
-import { InputError } from '../files/input-error.js';
+import { I2C } from '../machine/blocks/i2c.js';
+import { openCapture } from '../formats/capture/capture.js';
+import { InputError } from '../input/input-error.js';
 import type { Mismatch, Verdict, Verifier } from './verifier.js';
 
 /** Parts differ: a stretch may be off by this share of the captured one, plus the margin. */

@@ -1,6 +1,6 @@
 import { guessMode, SPI_ROLES, SpiDecoder } from '../../peripherals/spi/decoder.js';
 import { type Format, lowBits, showWord } from '../../peripherals/spi/format.js';
-import { openCapture } from '../capture/capture.js';
+import { openCapture } from '../formats/capture/capture.js';
 import { spiOf } from '../scenario/devices/spi-wiring.js';
 import type { Verdict, VerifyJob } from './verifier.js';
 

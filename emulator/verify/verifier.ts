@@ -1,5 +1,5 @@
-import type { Chip } from '../board/chip.js';
-import type { AttachedDevice } from '../run/machine.js';
+import type { Chip } from '../machine/chip.js';
+import type { AttachedDevice } from '../machine/machine.js';
 
 /** A capture, and a device on a chip that runs no guest. */
 export interface VerifyJob {

@@ -1,13 +1,13 @@
 import { plural } from '../../bus/format.js';
 import { formatTime } from '../../scheduler/time.js';
-import { buildChip } from '../board/cc27xx.js';
-import { InputError } from '../files/input-error.js';
-import { Machine } from '../run/machine.js';
+import { buildChip } from '../machine/cc27xx.js';
+import { InputError } from '../input/input-error.js';
+import { Machine } from '../machine/machine.js';
 import { attachDevice } from '../scenario/attach.js';
 import { DEVICE_TYPES } from '../scenario/catalogue.js';
-import * as f from '../scenario/fields.js';
+import * as f from '../input/fields.js';
 import { chipShape } from '../scenario/schema.js';
-import { Source } from '../scenario/source.js';
+import { Source } from '../input/source.js';
 import { verifyI2c } from './i2c.js';
 import { verifySpi } from './spi.js';
 import type { Verifier } from './verifier.js';

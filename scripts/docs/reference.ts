@@ -2,10 +2,10 @@ import { readdirSync } from 'node:fs';
 import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import { hex } from '../../bus/format.js';
 import type { Field, Register } from '../../bus/registers.js';
-import { referenceChip } from '../../emulator/board/reference-chip.js';
+import { referenceChip } from '../../emulator/machine/reference-chip.js';
 import { DWT_BASE, DWT_REGISTERS, SCS_BASE, SCS_REGISTERS } from '../../emulator/cpu/registers.js';
 import { DEVICE_TYPES, LINK_TYPES } from '../../emulator/scenario/catalogue.js';
-import type { Shape } from '../../emulator/scenario/fields.js';
+import type { Shape } from '../../emulator/input/fields.js';
 import { describeOptions, scenarioJsonSchema } from '../../emulator/scenario/json-schema.js';
 import { chipShape } from '../../emulator/scenario/schema.js';
 
@@ -132,7 +132,7 @@ export async function generatedDocs(): Promise<Record<string, string>> {
     'docs/reference/diagnostics.md': await diagnosticsPage(),
     'docs/reference/registers.md': registersPage(),
     'docs/scenario.schema.json': json(scenarioJsonSchema()),
-    'emulator/testing/diagnostic-codes.json': json(
+    'emulator/checks/diagnostic-codes.json': json(
       (await diagnosticTypes()).map((type) => type.code),
     ),
   };

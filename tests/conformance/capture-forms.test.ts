@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
-import { openCapture } from '../../emulator/capture/capture.js';
+import { openCapture } from '../../emulator/formats/capture/capture.js';
 import { folderWith, ROOT } from '../support/files.js';
 import { capture, tool } from './support.js';
 
@@ -67,7 +67,7 @@ describe('a large capture', () => {
     const vcd = convert(capture('spi/w25q80-erase-write-read.sr'), 'vcd');
     const outfile = join(folderWith(), 'read.cjs');
     const contents = `
-      const { openCapture } = require('./emulator/capture/capture.ts');
+      const { openCapture } = require('./emulator/formats/capture/capture.ts');
       const cursor = openCapture(process.argv[2], { roles: ['cs', 'clk', 'mosi', 'miso'] }).cursor();
       while (cursor.next());
       console.log(cursor.time, process.memoryUsage.rss());`;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { now } from 'tickwire/guest';
 import { decodeI2c, I2C_ROLES } from '../../peripherals/i2c/decoder.js';
-import { openCapture } from '../../emulator/capture/capture.js';
+import { openCapture } from '../../emulator/formats/capture/capture.js';
 import { tickwire } from '../support/cli.js';
 import { folderWith } from '../support/files.js';
 import { exchange, openI2c, runI2c } from '../support/i2c.js';

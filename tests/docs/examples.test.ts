@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { itRunsScenarios } from 'tickwire/testing';
 import { findScenarios } from '../../emulator/testing/runner/discover.js';
-import { readYaml } from '../../emulator/scenario/yaml-file.js';
+import { readYaml } from '../../emulator/input/yaml-file.js';
 import { ROOT } from '../support/files.js';
 
 describe('the examples', () => {

@@ -7,13 +7,13 @@ import {
   Sine,
   type Waveform,
 } from '../../../peripherals/analog/waveforms.js';
-import { ADC } from '../../board/blocks/adc.js';
-import { readVoltageCsv } from '../../capture/voltage-csv.js';
-import { openWav } from '../../capture/wav-reader.js';
+import { ADC } from '../../machine/blocks/adc.js';
+import { readVoltageCsv } from '../../formats/capture/voltage-csv.js';
+import { openWav } from '../../formats/capture/wav-reader.js';
 import { defineDeviceType, type DeviceContext, type DeviceType } from '../device-type.js';
-import * as f from '../fields.js';
-import { parseVoltage } from '../quantities.js';
-import type { Source } from '../source.js';
+import * as f from '../../input/fields.js';
+import { parseVoltage } from '../../input/quantities.js';
+import type { Source } from '../../input/source.js';
 
 const placeFields = () => ({
   channel: f.optional(

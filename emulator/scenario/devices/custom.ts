@@ -1,7 +1,7 @@
 import type { CustomDeviceContext } from '../../../peripherals/devices/custom.js';
-import { Halt } from '../../kernel/run-control.js';
+import { Halt } from '../../../bus/run-control.js';
 import type { DeviceContext } from '../device-type.js';
-import * as f from '../fields.js';
+import * as f from '../../input/fields.js';
 import { moduleOrFunction } from '../schema.js';
 
 /** The options that every `custom` device takes. */

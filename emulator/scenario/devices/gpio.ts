@@ -3,14 +3,14 @@ import { Button } from '../../../peripherals/devices/button.js';
 import { Led } from '../../../peripherals/devices/led.js';
 import { BOARD_PINS } from '../../../peripherals/gpio/ioc-registers.js';
 import { formatDuration } from '../../../scheduler/time.js';
-import { GPIO } from '../../board/blocks/gpio.js';
+import { GPIO } from '../../machine/blocks/gpio.js';
 import {
   defineDeviceType,
   defineLinkType,
   type DeviceType,
   type LinkType,
 } from '../device-type.js';
-import * as f from '../fields.js';
+import * as f from '../../input/fields.js';
 
 const LED = defineDeviceType({
   type: 'led',

@@ -4,7 +4,7 @@ import { RegisterBank } from '../../../peripherals/devices/i2c-register-bank.js'
 import { Sht21 } from '../../../peripherals/devices/sht21.js';
 import { Tmp117 } from '../../../peripherals/devices/tmp117.js';
 import { defineDeviceType, type DeviceType } from '../device-type.js';
-import * as f from '../fields.js';
+import * as f from '../../input/fields.js';
 import { attachPart, freePlaceFields, I2C_BUSES, placeFields, portOf } from './i2c-wiring.js';
 import { attachImage, imageFields } from './image.js';
 

@@ -3,8 +3,8 @@ import { ScriptedController } from '../../../peripherals/devices/i2c-script.js';
 import { decodeI2c, I2C_ROLES, type RecordedMessage } from '../../../peripherals/i2c/decoder.js';
 import { OutsideController } from '../../../peripherals/i2c/outside-controller.js';
 import { SECOND } from '../../../scheduler/time.js';
-import { I2C } from '../../board/blocks/i2c.js';
-import { openReplay, replayFields } from '../../capture/replay-fields.js';
+import { I2C } from '../../machine/blocks/i2c.js';
+import { openReplay, replayFields } from './replay-fields.js';
 import {
   defineDeviceType,
   defineLinkType,
@@ -12,7 +12,7 @@ import {
   type DeviceType,
   type LinkType,
 } from '../device-type.js';
-import * as f from '../fields.js';
+import * as f from '../../input/fields.js';
 import { I2C_CUSTOM } from './i2c-custom.js';
 import { I2C_PARTS } from './i2c-parts.js';
 import { attachPart, busOf, I2C_BUSES, pinsField, portOf } from './i2c-wiring.js';

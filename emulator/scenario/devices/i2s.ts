@@ -7,12 +7,12 @@ import {
   I2sReplay,
 } from '../../../peripherals/devices/i2s-replay.js';
 import type { I2sWire } from '../../../peripherals/i2s/wire.js';
-import { I2S } from '../../board/blocks/i2s.js';
-import { openReplay, replayFields } from '../../capture/replay-fields.js';
-import { openWav } from '../../capture/wav-reader.js';
-import { WavWriter } from '../../capture/wav-writer.js';
+import { I2S } from '../../machine/blocks/i2s.js';
+import { openReplay, replayFields } from './replay-fields.js';
+import { openWav } from '../../formats/capture/wav-reader.js';
+import { WavWriter } from '../../formats/capture/wav-writer.js';
 import { defineDeviceType, type DeviceContext, type DeviceType } from '../device-type.js';
-import * as f from '../fields.js';
+import * as f from '../../input/fields.js';
 
 const BUSES = ['i2s0'];
 const PINS = ['ad0', 'ad1'] as const;

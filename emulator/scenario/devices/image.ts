@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import { readBytes } from '../../files/read.js';
-import { writeAtomically } from '../../files/write.js';
+import { readBytes } from '../../input/read.js';
+import { writeAtomically } from '../../input/write.js';
 import type { DeviceContext } from '../device-type.js';
-import * as f from '../fields.js';
+import * as f from '../../input/fields.js';
 
 /** The options of a memory chip whose contents can live in a file. */
 export const imageFields = () => ({

@@ -1,7 +1,7 @@
 import type { SpiDevice } from '../../../peripherals/spi/public.js';
-import { SPI_BUSES } from '../../board/blocks/spi.js';
+import { SPI_BUSES } from '../../machine/blocks/spi.js';
 import { defineDeviceType } from '../device-type.js';
-import * as f from '../fields.js';
+import * as f from '../../input/fields.js';
 import { buildCustomDevice, customFields, guardOf } from './custom.js';
 import { attachTarget, selectField } from './spi-wiring.js';
 

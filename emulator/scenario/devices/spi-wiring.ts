@@ -1,11 +1,11 @@
 import type { Spi } from '../../../peripherals/spi/spi.js';
 import { Target, type TargetDevice } from '../../../peripherals/spi/target.js';
 import type { SpiWire } from '../../../peripherals/spi/wire.js';
-import { GPIO } from '../../board/blocks/gpio.js';
-import { SPI, type SpiBus } from '../../board/blocks/spi.js';
-import type { Chip } from '../../board/chip.js';
+import { GPIO } from '../../machine/blocks/gpio.js';
+import { SPI, type SpiBus } from '../../machine/blocks/spi.js';
+import type { Chip } from '../../machine/chip.js';
 import type { DeviceContext } from '../device-type.js';
-import * as f from '../fields.js';
+import * as f from '../../input/fields.js';
 
 export const spiOf = (chip: Chip, bus: string): Spi => chip.get(SPI)[bus as SpiBus];
 

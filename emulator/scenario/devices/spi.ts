@@ -9,16 +9,16 @@ import { SpiReplay } from '../../../peripherals/devices/spi-replay.js';
 import { guessMode, SPI_ROLES, SpiDecoder } from '../../../peripherals/spi/decoder.js';
 import { SpiPlayer } from '../../../peripherals/spi/player.js';
 import { US } from '../../../scheduler/time.js';
-import { SPI_BUSES } from '../../board/blocks/spi.js';
-import { openReplay, replayFields } from '../../capture/replay-fields.js';
+import { SPI_BUSES } from '../../machine/blocks/spi.js';
+import { openReplay, replayFields } from './replay-fields.js';
 import {
   defineDeviceType,
   defineLinkType,
   type DeviceType,
   type LinkType,
 } from '../device-type.js';
-import * as f from '../fields.js';
-import { suggest } from '../suggest.js';
+import * as f from '../../input/fields.js';
+import { suggest } from '../../input/suggest.js';
 import { attachImage, imageFields } from './image.js';
 import { CUSTOM_SPI_DEVICE } from './spi-custom.js';
 import { attachTarget, selectByPin, selectField, spiOf } from './spi-wiring.js';

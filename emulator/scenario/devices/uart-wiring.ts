@@ -2,11 +2,11 @@
 import { FarEnd, type FarEndSink } from '../../../peripherals/uart/far-end.js';
 import type { UartLine, Wires } from '../../../peripherals/uart/line.js';
 import { Wire } from '../../../peripherals/uart/wire.js';
-import { GPIO } from '../../board/blocks/gpio.js';
-import { UART, type UartName } from '../../board/blocks/uart.js';
-import type { Chip } from '../../board/chip.js';
+import { GPIO } from '../../machine/blocks/gpio.js';
+import { UART, type UartName } from '../../machine/blocks/uart.js';
+import type { Chip } from '../../machine/chip.js';
 import type { DeviceContext } from '../device-type.js';
-import * as f from '../fields.js';
+import * as f from '../../input/fields.js';
 
 const HIGHEST_BAUD = 100_000_000;
 const FOLLOWS = "Left out, it follows the chip's.";

@@ -1,10 +1,10 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, extname, join, resolve } from 'node:path';
-import { fileError, InputError } from '../../files/input-error.js';
-import { displayPath } from '../../files/paths.js';
-import { detectEncoding, MIB, readBytes } from '../../files/read.js';
+import { fileError, InputError } from '../../input/input-error.js';
+import { displayPath } from '../../input/paths.js';
+import { detectEncoding, MIB, readBytes } from '../../input/read.js';
 import { SCENARIO_EXTENSIONS } from '../../scenario/scenario-file.js';
-import { readYaml } from '../../scenario/yaml-file.js';
+import { readYaml } from '../../input/yaml-file.js';
 
 /** Loose on purpose: a scenario with a mistake in it must fail, not go unnoticed. */
 const SCENARIO_KEY =

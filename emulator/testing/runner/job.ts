@@ -1,10 +1,10 @@
 import { formatDiagnostic } from '../../../bus/diagnostic-log.js';
 import type { FaultKind } from '../../../bus/faults.js';
-import { InputError } from '../../files/input-error.js';
-import type { Outcome } from '../../kernel/run-control.js';
+import { InputError } from '../../input/input-error.js';
+import type { Outcome } from '../../../bus/run-control.js';
 import { Session, type SessionOptions } from '../../run/session.js';
 import { readScenarioFile } from '../../scenario/scenario-file.js';
-import { siteName } from '../fault-plan.js';
+import { siteName } from '../../checks/fault-plan.js';
 
 /** Only the end of a test's output is kept. */
 const OUTPUT_LIMIT = 64 * 1024;

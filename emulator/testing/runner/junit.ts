@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
-import { InputError } from '../../files/input-error.js';
-import { MIB, readText } from '../../files/read.js';
-import { escapeXml } from '../../trace/xml.js';
+import { InputError } from '../../input/input-error.js';
+import { MIB, readText } from '../../input/read.js';
+import { escapeXml } from '../../formats/trace/xml.js';
 import type { JobResult } from './job.js';
 
 export interface TestCase {

@@ -1,8 +1,8 @@
 import { Worker } from 'node:worker_threads';
 import { MS } from '../../../scheduler/time.js';
-import { setHostTimer } from '../../debug/host-timer.js';
-import { guestLineOf } from '../../debug/worker-line.js';
-import type { Outcome } from '../../kernel/run-control.js';
+import { setHostTimer } from '../../run/host-timer.js';
+import { guestLineOf } from '../../run/worker-line.js';
+import type { Outcome } from '../../../bus/run-control.js';
 import { type Job, type JobResult, resultWithoutRun, type WorkerMessage } from './job.js';
 
 const HEAP_LIMIT_MB = 1024;

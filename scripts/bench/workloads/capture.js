@@ -22,7 +22,7 @@ export default async function measure() {
   const folder = mkdtempSync(join(tmpdir(), 'tickwire-'));
   try {
     const file = join(folder, 'spi.vcd');
-    const { openCapture } = await importSource('emulator/capture/capture.ts');
+    const { openCapture } = await importSource('emulator/formats/capture/capture.ts');
     writeCapture(file);
     const recording = openCapture(file, { roles: ['clk', 'mosi'] });
     let memory = 0;

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { join } from 'node:path';
 import { createSimulation, simulate } from 'tickwire';
-import { parseDuration, parseInteger } from '../../../emulator/scenario/quantities.js';
+import { parseDuration, parseInteger } from '../../../emulator/input/quantities.js';
 import { folderWith } from '../../support/files.js';
 import { rejectionOf } from '../../support/run.js';
 

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { simulate } from 'tickwire';
 import * as ti from 'tickwire/ti/drivers';
 import { rejectionOf, runGuest } from '../../../support/run.js';
-import { bytesOf, chunk, fileWith, formatChunk, riff } from '../../capture/support.js';
+import { bytesOf, chunk, fileWith, formatChunk, riff } from '../../formats/capture/support.js';
 
 /** Volts on A0 each millisecond, from about 15 µs on. */
 async function measure(devices, count, options = {}) {

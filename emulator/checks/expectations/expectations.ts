@@ -1,0 +1,142 @@
+import type { Outcome } from '../../../bus/run-control.js';
+import type { Machine } from '../../machine/machine.js';
+import type { Source } from '../../input/source.js';
+import { suggest } from '../../input/suggest.js';
+import type { Check } from './check.js';
+import { consoleCheck, edgeCheck, transferCheck } from './event-checks.js';
+import { type Expectation, expectationShape, type OccurrenceSpec } from './fields.js';
+import {
+  diagnosticCheck,
+  durationCheck,
+  memoryCheck,
+  pinCheck,
+  registerCheck,
+  standbyCheck,
+} from './state-checks.js';
+
+/** The check for one entry under `expect`. `previous` is what its `within` counts from. */
+export function makeCheck(
+  entry: Expectation,
+  machine: Machine,
+  at: Source,
+  previous?: Check,
+): Check {
+  const keys = Object.entries(entry).filter(([, value]) => value !== undefined);
+  if (keys.length !== 1) {
+    at.reject(`an expectation takes exactly one of ${Object.keys(expectationShape()).join(', ')}`);
+  }
+  const source = at.at(keys[0][0]);
+  const { console, edge, diagnostic, pin, memory, standby, duration } = entry;
+  const transfer = splitBoards(entry.transfer, ['bus', 'device'], machine);
+  const register = splitBoards(entry.register, ['name'], machine);
+  const occurrence = typeof console === 'object' ? console : (transfer ?? edge);
+  if (occurrence) checkNames(occurrence, machine, source, previous);
+  if (console !== undefined) {
+    return consoleCheck(
+      typeof console === 'string' ? { contains: console } : console,
+      previous,
+      source,
+    );
+  }
+  if (diagnostic !== undefined) {
+    const spec = typeof diagnostic === 'string' ? { code: diagnostic } : diagnostic;
+    return diagnosticCheck(spec, machine, source);
+  }
+  if (transfer) return transferCheck(transfer, previous);
+  if (edge) return edgeCheck(edge, previous);
+  if (pin) return pinCheck(pin, machine, source);
+  if (register) return registerCheck(register, machine, source);
+  if (memory) return memoryCheck(memory, machine, source);
+  if (standby) return standbyCheck(standby, machine, source);
+  if (duration) return durationCheck(duration, () => machine.scheduler.now, source);
+  return {
+    expected: `the guest to have ${entry.status}`,
+    verdict() {
+      const { status, reason } = machine.control.outcome as Outcome;
+      return status === entry.status ? undefined : `it ${status}: ${reason}`;
+    },
+  };
+}
+
+/** Reads `bus: left.i2c0` as `board: left, bus: i2c0`. */
+function splitBoards<Key extends string, Spec extends Record<Key | 'board', string | undefined>>(
+  spec: Spec | undefined,
+  keys: readonly Key[],
+  { boards }: Machine,
+): Spec | undefined {
+  for (const key of keys) {
+    const [, board, name] = /^(.+?)\.(.+)$/.exec(spec?.[key] ?? '') ?? [];
+    if (spec && boards.some(({ chip }) => chip.name === board))
+      spec = { ...spec, board, [key]: name };
+  }
+  return spec;
+}
+
+/** A misspelt name would match nothing, and so make `count: 0` a check that cannot fail. */
+function checkNames(
+  { board, within, bus, device }: OccurrenceSpec & { bus?: string; device?: string },
+  machine: Machine,
+  source: Source,
+  previous: Check | undefined,
+): void {
+  if (within !== undefined && !previous)
+    source.at('within').reject('no expectation stands above this one');
+  if (board) machine.board(board, source.at('board'));
+  const known = {
+    bus: machine.boards.flatMap(({ chip }) => [...chip.peripherals.keys()]),
+    device: [...machine.devices.values(), ...machine.boards.map(({ chip }) => chip)].map(
+      ({ name }) => name,
+    ),
+  };
+  for (const [key, name] of [
+    ['bus', bus?.toLowerCase()],
+    ['device', device],
+  ] as const) {
+    if (name === undefined || known[key].includes(name)) continue;
+    source
+      .at(key)
+      .reject(`no ${key} is named "${name}"; ${suggest(name, known[key].filter(Boolean))}`);
+  }
+}
+
+/** Sets a scenario's expectations to watch the run, and returns the judge of its outcome. */
+export function watchExpectations(
+  entries: readonly Expectation[],
+  machine: Machine,
+  source: Source,
+): (outcome: Outcome) => Outcome {
+  const checks: Check[] = [];
+  for (const [index, entry] of entries.entries()) {
+    const check = makeCheck(entry, machine, source.at(index), checks.at(-1));
+    checks.push(check);
+    machine.observatory.events.onAny((event) => check.observe?.(event), check.listensTo ?? []);
+    const look = machine.scheduler.timer('expectation', () => {
+      machine.catchUp();
+      check.look?.();
+    });
+    look.at(check.lookAt ?? Infinity);
+  }
+  const expectsStatus = entries.some(({ status }) => status !== undefined);
+  return (outcome) => {
+    const judged =
+      outcome.status === 'passed' || (expectsStatus && ['failed', 'hung'].includes(outcome.status));
+    if (!judged) return outcome;
+    const failures = checks.flatMap((check, index) => {
+      const actual = check.verdict();
+      const { place } = source.at(index);
+      return actual === undefined
+        ? []
+        : `${place && `${place}: `}expected ${check.expected}, but ${actual}`;
+    });
+    if (failures.length === 0) {
+      return outcome.status === 'passed'
+        ? outcome
+        : { status: 'passed', reason: `the guest ${outcome.status}, as expected` };
+    }
+    const headline = `${failures.length} of ${checks.length} expectations failed`;
+    return {
+      status: 'failed',
+      reason: [headline, ...failures].join('\n').replaceAll('\n', '\n  '),
+    };
+  };
+}

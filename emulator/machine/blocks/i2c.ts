@@ -1,0 +1,61 @@
+import { I2c } from '../../../peripherals/i2c/i2c.js';
+import { I2cPins } from '../../../peripherals/i2c/pins.js';
+import { BASE, EXCEPTION, PERIPHERAL_HZ } from '../../../peripherals/memory-map.js';
+import { i2cBoard } from '../../drivers/i2c/board.js';
+import * as f from '../../input/fields.js';
+import { defineBlock } from '../chip.js';
+import { GPIO } from './gpio.js';
+
+export const I2C = defineBlock({
+  options: () => ({
+    i2cClock: f.withDefault(
+      f.frequency(),
+      `${PERIPHERAL_HZ / 1e6}MHz`,
+      'The clock of the I2C block. 136MHz allows every rate up to 3.4 MHz.',
+    ),
+    i2cNackBug: f.withDefault(
+      f.boolean(),
+      false,
+      "TI's known issue: a write sends its first data byte even after an address NACK.",
+    ),
+    i2cLog: f.withDefault(
+      f.integer(0, 2),
+      1,
+      "The I2C drivers' log events: 0 for none, 1 for each operation, 2 for each byte too.",
+    ),
+    i2cSlaveAddress: f.withDefault(
+      f.integer(0, 0x7f),
+      '0x42',
+      'The address of an I2CSlave whose parameters give none.',
+    ),
+  }),
+
+  install(chip, options) {
+    const probe = chip.probe('i2c0');
+    const i2c = new I2c({
+      name: chip.name || 'i2c0',
+      scheduler: chip.scheduler,
+      probe,
+      irq: chip.interrupts.line(EXCEPTION.i2c0),
+      clockHz: options.i2cClock,
+      sendsAfterNack: options.i2cNackBug,
+    });
+    chip.map('i2c0', BASE.i2c0, i2c, { gate: chip.gate('i2c0'), exception: EXCEPTION.i2c0 });
+    // Between two bytes the transfer is in the hands of the interrupt handler.
+    chip.stillSending.push(() => i2c.controller.busy || chip.interrupts.next() === EXCEPTION.i2c0);
+    chip.summaries.push(() => {
+      const { monitor } = i2c.bus;
+      return monitor.taps[0] === i2c.tap ? monitor.describeStretches() : [];
+    });
+    chip.onFinish(() => i2c.bus.targets.reportSuspicions());
+    chip.kernelHooks.push((kernel) => {
+      const board = i2cBoard(kernel);
+      board.clockHz = options.i2cClock;
+      board.logLevel = options.i2cLog;
+      board.slaveAddress = options.i2cSlaveAddress;
+      board.reportWideAddress = (address) => i2c.bus.targets.reportWideAddress(address, probe);
+      i2c.tap.intended = () => board.writing;
+    });
+    return { i2c, pins: new I2cPins(chip.get(GPIO).ioc, i2c) };
+  },
+});

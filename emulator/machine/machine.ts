@@ -1,0 +1,80 @@
+import { qualify } from '../../bus/diagnostic-log.js';
+import { Observatory } from '../../bus/probe.js';
+import type { Device } from '../../peripherals/devices/device.js';
+import { Random } from '../../scheduler/random.js';
+import { Scheduler } from '../../scheduler/scheduler.js';
+import type { Bench, Chip } from './chip.js';
+import type { Guest } from './software.js';
+import { RunControl } from '../../bus/run-control.js';
+import type { DeviceType } from '../scenario/device-type.js';
+import { ARGUMENTS } from '../input/source.js';
+import { suggest } from '../input/suggest.js';
+import { ConsoleOutput } from './console-output.js';
+
+export interface Board {
+  readonly chip: Chip;
+  readonly guest: Guest;
+}
+
+export interface AttachedDevice {
+  readonly board: string;
+  readonly name: string;
+  readonly type: DeviceType;
+  readonly bus: string;
+  readonly device: Device;
+}
+
+export interface MachineOptions {
+  seed: number;
+  writesFiles: boolean;
+  write(data: string | Uint8Array): void;
+}
+
+/** The parts of one simulation: boards and devices on one scheduler. */
+export class Machine implements Bench {
+  readonly scheduler = new Scheduler();
+  readonly observatory = new Observatory(this.scheduler);
+  readonly control = new RunControl();
+  readonly random: Random;
+  readonly writesFiles: boolean;
+  readonly output: ConsoleOutput;
+  readonly boards: Board[] = [];
+  /** By `name`, or `board.name` where boards have names. */
+  readonly devices = new Map<string, AttachedDevice>();
+  /** Run once at the end, however the run ends. */
+  readonly finishers: (() => void)[] = [];
+  /** Whether a device or an on-chip block is the user's own. */
+  hasCustomModels = false;
+
+  constructor(options: MachineOptions, boardCount: number) {
+    this.random = new Random(options.seed);
+    this.writesFiles = options.writesFiles;
+    this.output = new ConsoleOutput(this.observatory, options.write, boardCount > 1);
+  }
+
+  /** The name may be left out when there is just one board. */
+  board(name: string | undefined, asker = ARGUMENTS): Board {
+    const { boards } = this;
+    const found = boards.find(({ chip }) => (name ? chip.name === name : boards.length === 1));
+    if (found) return found;
+    const names = boards.map(({ chip }) => chip.name).filter(Boolean);
+    if (!name) return asker.reject(`name one of the boards ${names.join(', ')}`);
+    return asker.reject(`no board is named "${name}"; ${suggest(name, names)}`);
+  }
+
+  /** The board may be left out when only one has a device of that name. */
+  device(name: string, board?: string, asker = ARGUMENTS): AttachedDevice {
+    const exact = this.devices.get(qualify(board ?? '', name));
+    if (exact) return exact;
+    const matches = [...this.devices.values()].filter((entry) => !board && entry.name === name);
+    if (matches.length > 1) asker.reject(`several boards have a "${name}"; name the board too`);
+    const hint = suggest(name, this.devices.keys());
+    return matches[0] ?? asker.reject(`no device is named "${name}"; ${hint}`);
+  }
+
+  /** Brings every lazy model up to the clock. */
+  catchUp(): void {
+    for (const { chip } of this.boards) chip.bus.catchUp();
+    this.output.flush();
+  }
+}

@@ -1,0 +1,89 @@
+import { Console } from 'node:console';
+import { createRequire } from 'node:module';
+import { dirname, resolve } from 'node:path';
+import { compileFunction } from 'node:vm';
+import { InputError } from '../../input/input-error.js';
+import { guestFramesOf } from '../../input/call-site.js';
+import { type Bundle, bundleModule } from './bundle.js';
+import { suggest } from '../../input/suggest.js';
+
+type Exports = Record<string, unknown>;
+
+/** A user's `tickwire/...` imports get this running copy, and only the parts that they name. */
+const ENTRY_POINTS: Record<string, () => Promise<object>> = {
+  tickwire: () => import('../../entry/host.js'),
+  'tickwire/guest': () => import('../../entry/guest.js'),
+  'tickwire/ti/drivers': () => import('../../entry/ti-drivers.js'),
+  'tickwire/ti/pdk': () => import('../../entry/ti-pdk.js'),
+  'tickwire/ti/mcuplus': () => import('../../entry/ti-mcuplus.js'),
+  'tickwire/baseplatform': () => import('../../entry/baseplatform.js'),
+};
+
+/** Evaluates a module afresh, with these names in place of the globals. */
+type ModuleFactory = (globals: Exports, adaptImport?: (exports: unknown) => unknown) => Exports;
+
+export async function prepareModule(file: string): Promise<ModuleFactory> {
+  const bundle = await bundleModule(file);
+  const entries = await loadEntryPoints(bundle);
+  const path = resolve(file);
+  return (globals, adaptImport = (exports) => exports) => {
+    const module = { exports: {} as Exports };
+    const scope = {
+      module,
+      exports: module.exports,
+      require: (name: string) => entries.get(name) ?? adaptImport(createRequire(path)(name)),
+      __filename: path,
+      __dirname: dirname(path),
+      ...globals,
+    };
+    const run = compileFunction(bundle.code, Object.keys(scope), { filename: bundle.scriptName });
+    run(...Object.values(scope));
+    return module.exports;
+  };
+}
+
+/** Loads a custom device or peripheral. What it prints goes to standard error. */
+export async function loadUserModule(file: string): Promise<Exports> {
+  const evaluate = await prepareModule(file);
+  try {
+    return evaluate({ console: new Console(process.stderr) });
+  } catch (error) {
+    const [line = file] = error instanceof Error ? guestFramesOf(error) : [];
+    throw new InputError(`${line}: loading it threw ${String(error)}`);
+  }
+}
+
+async function loadEntryPoints({ file, code }: Bundle): Promise<Map<string, object>> {
+  const entries = new Map<string, object>();
+  for (const [, variable, name] of code.matchAll(
+    /^(?:var (\w+) = )?.*\brequire\("(tickwire(?:\/.*?)?)"\)/gm,
+  )) {
+    if (!Object.hasOwn(ENTRY_POINTS, name)) {
+      throw new InputError(
+        `${file}: cannot import "${name}"; ${suggest(name, Object.keys(ENTRY_POINTS))}`,
+      );
+    }
+    // A plain copy: V8 reads it faster than a module namespace.
+    const exports = entries.get(name) ?? { ...(await ENTRY_POINTS[name]()) };
+    entries.set(name, exports);
+    if (variable?.startsWith('import_')) checkImports(file, code, variable, name, exports);
+  }
+  return entries;
+}
+
+/** CommonJS would quietly give undefined for a misspelt constant. */
+function checkImports(
+  file: string,
+  code: string,
+  variable: string,
+  from: string,
+  exports: object,
+): void {
+  for (const [, name] of code.matchAll(new RegExp(`\\b${variable}\\.(\\w+)`, 'g'))) {
+    if (name in exports) continue;
+    const hint = suggest(name, Object.keys(exports));
+    throw new InputError(
+      `${file}: "${from}" has no export "${name}"${hint.endsWith('?') ? `; ${hint}` : ''}`,
+    );
+  }
+}
