@@ -1,4 +1,5 @@
 import { REGISTER_NOT_MODELLED } from './diagnostics.js';
+import type { BusAccess } from './events.js';
 import { hex } from './format.js';
 import { Line } from './line.js';
 import type { AccessSize, Memory } from './memory.js';
@@ -22,16 +23,6 @@ export interface MappedBlock {
   readonly registers: RegisterFile;
   /** Low while the block's clock is off, when an access is a bus fault. */
   readonly gate: Line;
-}
-
-export interface BusAccess {
-  address: number;
-  size: AccessSize;
-  value: number;
-  write: boolean;
-  /** The name of the block or memory. */
-  target: string;
-  register?: string;
 }
 
 /** A model that works ahead of or behind the clock, and settles up when something looks. */

@@ -1,6 +1,16 @@
-import type { BusAccess } from './bus.js';
 import type { Diagnostic } from './diagnostic-log.js';
 import type { Fault } from './faults.js';
+import type { AccessSize } from './memory.js';
+
+export interface BusAccess {
+  address: number;
+  size: AccessSize;
+  value: number;
+  write: boolean;
+  /** The name of the block or memory. */
+  target: string;
+  register?: string;
+}
 
 /** How a transfer can end: `ok`, or the first thing that went wrong. */
 export const TRANSFER_STATUSES = [

@@ -1,11 +1,4 @@
-import { inspect } from 'node:util';
-import { TimeStalledError } from '../scheduler/scheduler.js';
-import { InputError } from '../emulator/input/input-error.js';
-import { guestFramesOf } from '../emulator/input/call-site.js';
-
-export const EXIT_CODES = { passed: 0, failed: 1, invalid: 2, hung: 3, interrupted: 130 } as const;
-
-export type RunStatus = keyof typeof EXIT_CODES;
+export type RunStatus = 'passed' | 'failed' | 'invalid' | 'hung' | 'interrupted';
 
 export interface Outcome {
   status: RunStatus;
@@ -24,6 +17,8 @@ export class Halt extends Error {
 export class RunControl {
   outcome: Outcome | undefined = undefined;
 
+  constructor(private readonly explain: (culprit: string, error: unknown) => Outcome) {}
+
   end(status: RunStatus, reason: string): void {
     this.outcome ??= { status, reason };
   }
@@ -36,12 +31,6 @@ export class RunControl {
 
   /** Ends the run for something that `culprit`, such as a task or a handler, threw. */
   endWithError(culprit: string, error: unknown): void {
-    if (this.outcome) return;
-    if (error instanceof InputError) return this.end('invalid', error.message);
-    if (error instanceof TimeStalledError) return this.end('hung', error.message);
-    const frames = new Set(error instanceof Error ? guestFramesOf(error) : []);
-    const what = error instanceof Error || typeof error === 'string' ? error : inspect(error);
-    const lines = [`${culprit} threw ${what}`, ...[...frames].map((frame) => `  at ${frame}`)];
-    this.end('failed', lines.join('\n'));
+    this.outcome ??= this.explain(culprit, error);
   }
 }

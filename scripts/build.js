@@ -33,7 +33,7 @@ for (const entry of readdirSync('dist')) {
 const [, { metafile }] = await Promise.all([
   build({
     ...common,
-    entryPoints: readdirSync('emulator/entry').map((file) => `emulator/entry/${file}`),
+    entryPoints: ['emulator/entry/*.ts'],
     outdir: 'dist',
     format: 'esm',
     splitting: true,

@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { debug, type Debugger, type DebugOptions, GuestSpinsError } from '../debug/debugger.js';
 import { InputError } from '../input/input-error.js';
-import { EXIT_CODES } from '../../bus/run-control.js';
+import { EXIT_CODES } from '../run/result.js';
 import { printError, stdout } from './output.js';
 
 const PROMPT = '(tickwire) ';

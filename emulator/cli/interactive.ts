@@ -17,12 +17,12 @@ export async function runWithKeyboard(session: Session): Promise<void> {
   let open = true;
   if (stdin.isTTY) stdin.setRawMode(true);
   stdin.on('data', (bytes: Buffer) => typed.push(bytes)).on('end', () => (open = false));
-  session.loop.drivenFromOutside = true;
+  session.endings.drivenFromOutside = true;
   const start = performance.now();
   try {
     while (control.outcome === undefined && (open || typed.length > 0)) {
       await pause(POLL_MS);
-      await session.runner.runUntil(
+      await session.loop.runUntil(
         Math.max(scheduler.now, Math.round((performance.now() - start) * MS)),
       );
       for (const bytes of typed.splice(0)) {

@@ -1,5 +1,5 @@
 import { formatDiagnostic } from '../../bus/diagnostic-log.js';
-import type { SessionOptions } from '../run/session.js';
+import type { SessionOptions } from '../run/options.js';
 import { startBundler } from '../scenario/loader/bundle.js';
 import { mayHaveSource, readScenarioFile } from '../scenario/scenario-file.js';
 import { printError, stdout } from './output.js';
@@ -14,18 +14,20 @@ interface RunFlags extends SessionOptions {
 export default async function run(file: string, flags: RunFlags): Promise<number> {
   if (mayHaveSource(file)) startBundler();
   const { Session } = await import('../run/session.js');
-  const session = await Session.open(await readScenarioFile(file), {
+  const { SERVICES } = await import('../entry/shared/services.js');
+  const options: SessionOptions = {
     ...flags,
     faults: flags.fault,
     timeout: flags.timeout ?? (flags.interactive || flags.gdb !== undefined ? Infinity : undefined),
     stdout: (data) => stdout.write(data),
-  });
+  };
+  const session = await Session.open(await readScenarioFile(file), options, SERVICES);
   const { observatory, control, output } = session.machine;
   observatory.events.on('diagnostic', ({ diagnostic }) => {
     output.flush();
     printError(formatDiagnostic(diagnostic));
   });
-  session.runner.afterSlice = () => stdout.flush();
+  session.loop.afterSlice = () => stdout.flush();
   for (const signal of ['SIGINT', 'SIGTERM'] as const) {
     process.on(signal, () => control.end('interrupted', `stopped by ${signal}`));
   }

@@ -3,14 +3,13 @@ import { plural } from '../../bus/format.js';
 import { SECOND } from '../../scheduler/time.js';
 import { InputError } from '../input/input-error.js';
 import { writeAtomically } from '../input/write.js';
-import { EXIT_CODES } from '../../bus/run-control.js';
-import { commandLine } from '../run/command-line.js';
+import { EXIT_CODES } from '../run/result.js';
+import { commandLine, flagsOf } from '../run/command-line.js';
 import { findScenarios, type FoundScenario } from '../testing/runner/discover.js';
 import type { Job } from '../testing/runner/job.js';
 import { checkJunitTarget, formatJunit, type TestCase } from '../testing/runner/junit.js';
 import { runJobs } from '../testing/runner/pool.js';
 import { planTrials } from '../testing/runner/sweep.js';
-import { flagsOf } from '../run/scenario-checks.js';
 import { TestReport } from './test-report.js';
 
 interface TestFlags {

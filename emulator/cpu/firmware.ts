@@ -5,7 +5,6 @@ import { exceptionName } from '../../peripherals/memory-map.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Chip } from '../machine/chip.js';
 import { InputError } from '../input/input-error.js';
-import type { Guest } from '../machine/software.js';
 import { callers } from './backtrace.js';
 import { type Activity, Core } from './core.js';
 import { CoreClock } from './core-clock.js';
@@ -36,7 +35,7 @@ const ACTIVITIES: Record<Activity, string> = {
 };
 
 /** A compiled program on a board's Cortex-M33. Timers drive the core, so the run loop need not. */
-export class Firmware implements Guest {
+export class Firmware {
   readonly core: Core;
   /** Firmware has no end to reach: idling for ever is what it does when all is well. */
   readonly awaitsInput = true;

@@ -2,7 +2,7 @@ import { formatDiagnostic } from '../../bus/diagnostic-log.js';
 import { EVENT_KINDS } from '../../bus/events.js';
 import { InputError } from '../input/input-error.js';
 import { Halt } from '../../bus/run-control.js';
-import { Session } from '../run/session.js';
+import { type Services, Session } from '../run/session.js';
 import { readScenarioFile } from '../scenario/scenario-file.js';
 import type { Breakpoint } from './breakpoints.js';
 import type { Change } from './changes.js';
@@ -62,15 +62,11 @@ export class DebugSession implements PlayheadHost {
   static async serve(
     { file, options }: Pick<WorkerSetup, 'file' | 'options'>,
     channel: Channel,
+    services: Services,
   ): Promise<never> {
     const input = await readScenarioFile(file);
-    const open = (): Promise<Session> =>
-      Session.open(input, {
-        ...options,
-        timeout: Infinity,
-        writeFiles: false,
-        stdout: () => undefined,
-      });
+    const quietly = { ...options, timeout: Infinity, writeFiles: false, stdout: () => undefined };
+    const open = (): Promise<Session> => Session.open(input, quietly, services);
     const debug = new DebugSession(await open(), channel);
     for (let goal = START; ; debug.session = await open()) goal = await debug.play(goal);
   }

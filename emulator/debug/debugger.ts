@@ -3,7 +3,7 @@ import type { EventKind } from '../../bus/events.js';
 import type { ControlValue } from '../../peripherals/devices/device.js';
 import { MS } from '../../scheduler/time.js';
 import { InputError } from '../input/input-error.js';
-import { DEFAULT_TIMEOUT } from '../run/session.js';
+import { DEFAULT_TIMEOUT } from '../run/options.js';
 import { type Duration, toNanoseconds } from '../run/simulation.js';
 import { setHostTimer } from '../run/host-timer.js';
 import {

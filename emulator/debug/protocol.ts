@@ -1,5 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
-import type { SessionOptions } from '../run/session.js';
+import type { SessionOptions } from '../run/options.js';
 import type { Stop } from './stop.js';
 
 export interface Answer {

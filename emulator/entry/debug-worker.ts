@@ -3,6 +3,7 @@ import { type Channel, DebugSession } from '../debug/debug-session.js';
 import { COMMAND_SENT, INTERRUPT_WANTED, type WorkerSetup } from '../debug/protocol.js';
 import { offerGuestLine } from '../run/worker-line.js';
 import { InputError } from '../input/input-error.js';
+import { SERVICES } from './shared/services.js';
 
 const setup = workerData as WorkerSetup;
 const { commands, flags } = setup;
@@ -18,7 +19,7 @@ const channel: Channel = {
 
 offerGuestLine();
 try {
-  await DebugSession.serve(setup, channel);
+  await DebugSession.serve(setup, channel, SERVICES);
 } catch (error) {
   if (!(error instanceof InputError)) throw error;
   channel.send({ kind: 'refusal', message: error.message });

@@ -14,7 +14,6 @@ import {
 } from 'yaml';
 import { InputError } from './input-error.js';
 import { MIB, readText } from './read.js';
-import type { ScenarioInput } from '../scenario/scenario-file.js';
 import { type KeyPath, Source } from './source.js';
 
 const SIZE_LIMIT = 1 * MIB;
@@ -35,7 +34,7 @@ const PASTED_MISTAKES: [RegExp, string][] = [
 type Refuse = (offset: number, cause: string) => never;
 
 /** Reads YAML or JSON, keeping the position of every key for later errors. */
-export function readYaml(file: string): ScenarioInput {
+export function readYaml(file: string): { data: unknown; source: Source } {
   const text = readText(file, SIZE_LIMIT);
   const lineCounter = new LineCounter();
   const place = (offset: number): string => {

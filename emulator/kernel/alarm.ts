@@ -1,5 +1,12 @@
-import type { Timer } from '../../scheduler/scheduler.js';
-import type { Kernel } from './kernel.js';
+import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
+import type { Handlers } from './handlers.js';
+
+interface AlarmHost {
+  readonly scheduler: Scheduler;
+  readonly handlers: Pick<Handlers, 'createSwi'>;
+  /** The alarms that are running. */
+  readonly alarms: Set<Timer>;
+}
 
 /** A kernel timer. It wakes the chip, and its handler runs as a Swi. */
 export class Alarm {
@@ -9,7 +16,7 @@ export class Alarm {
   private expired = false;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: AlarmHost,
     name: string,
     handler: () => void,
   ) {

@@ -1,5 +1,5 @@
 import { format } from 'node:util';
-import { running } from './current.js';
+import { running } from './kernel.js';
 
 const PRINTERS = ['log', 'info', 'debug'] as const;
 

@@ -5,19 +5,31 @@ import {
   NO_EXCEPTION,
 } from '../../bus/interrupts.js';
 import type { Probe } from '../../bus/probe.js';
+import { Halt, type RunControl } from '../../bus/run-control.js';
 import { exceptionName } from '../../peripherals/memory-map.js';
-import type { Timer } from '../../scheduler/scheduler.js';
+import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { COSTS } from './costs.js';
-import { drainMicrotasks, running } from './current.js';
 import { INTERRUPT_STORM } from './diagnostics.js';
-import type { Kernel } from './kernel.js';
-import { Halt } from '../../bus/run-control.js';
+import { drainMicrotasks, microtasks } from './microtasks.js';
 
 export type Context = 'task' | 'swi' | 'hwi';
 
 const LOWEST_HWI_PRIORITY = 0xf0;
 const NO_SWI = -1;
 const STORM_LENGTH = 10_000;
+
+/** What running handlers needs of the kernel. */
+export interface HandlerHost {
+  readonly scheduler: Scheduler;
+  readonly control: RunControl;
+  readonly bus: { catchUp(): void };
+  charge(cycles: number): void;
+  /** Runs `work` with API calls going to this board. */
+  asGuest(work: () => void): void;
+  /** False while the chip is still waking. */
+  wakeUp(): boolean;
+  idleIfNothingToDo(): void;
+}
 
 interface HwiOptions {
   /** As in the NVIC: 0 is the most urgent and 0xF0, the default, the least. */
@@ -65,7 +77,7 @@ export class Handlers {
   private swiPriority = NO_SWI;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: HandlerHost,
     private readonly interrupts: InterruptController,
     private readonly probe: Probe,
   ) {
@@ -142,15 +154,12 @@ export class Handlers {
     const { kernel, context, timeSpent } = this;
     if (!kernel.wakeUp()) return;
     const start = kernel.scheduler.now;
-    const interrupted = running.kernel;
-    running.kernel = kernel;
     try {
-      this.runEverythingDue();
+      kernel.asGuest(this.runEverythingDue);
     } catch (error) {
       kernel.control.endWithError(`a ${this.context === 'hwi' ? 'Hwi' : 'Swi'}`, error);
       throw new Halt();
     } finally {
-      running.kernel = interrupted;
       this.context = context;
     }
     this.dispatchTimer.cancel();
@@ -158,14 +167,14 @@ export class Handlers {
     if (context === 'task') kernel.idleIfNothingToDo();
   }
 
-  private runEverythingDue(): void {
+  private readonly runEverythingDue = (): void => {
     for (let runs = 1; ; runs++) {
       const exception = this.interrupts.next();
       if (exception !== NO_EXCEPTION) this.runHwi(this.hwis[exception] as Hwi, runs);
       else if (this.swiMayRun()) this.runSwi(this.postedSwis.shift() as Swi);
       else return;
     }
-  }
+  };
 
   private runHwi({ exception, name, handler }: Hwi, runsInARow: number): void {
     const { kernel, interrupts, probe } = this;
@@ -201,7 +210,7 @@ export class Handlers {
   private call(handler: () => void): void {
     this.kernel.bus.catchUp();
     handler();
-    if (this.mayHaveContinuations && !running.draining) {
+    if (this.mayHaveContinuations && !microtasks.draining) {
       this.mayHaveContinuations = false;
       drainMicrotasks();
     }

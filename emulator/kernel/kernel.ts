@@ -10,12 +10,11 @@ import { SECOND } from '../../scheduler/time.js';
 import { Calls } from './calls.js';
 import { COSTS } from './costs.js';
 import { BLOCKING_IN_HANDLER } from './diagnostics.js';
-import type { Guest } from '../machine/software.js';
 import { GuestMemory } from './guest-memory.js';
-import { type Context, Handlers } from './handlers.js';
+import { type Context, type HandlerHost, Handlers } from './handlers.js';
 import { Halt, type RunControl } from '../../bus/run-control.js';
 import type { Call, Task } from './task.js';
-import { Tasks } from './tasks.js';
+import { type TaskHost, Tasks } from './tasks.js';
 
 /** What a kernel runs on. */
 export interface Hardware {
@@ -40,8 +39,14 @@ export interface IdlePolicy {
 const TWELFTHS_PER_CYCLE = (12 * SECOND) / CPU_HZ;
 const MAIN_PRIORITY = 1;
 
+/**
+ * Which board's guest code is running. It is set only while that code is on the stack, and a
+ * simulation runs in synchronous slices, so simulations in one process never see each other.
+ */
+export const running: { kernel: Kernel | undefined } = { kernel: undefined };
+
 /** The RTOS under one board's TypeScript guest, and the only way for drivers to reach the chip. */
-export class Kernel implements Guest {
+export class Kernel implements TaskHost, HandlerHost {
   readonly scheduler: Scheduler;
   readonly control: RunControl;
   readonly bus: Bus;
@@ -245,6 +250,16 @@ export class Kernel implements Guest {
 
   qualify(name: string): string {
     return qualify(this.hardware.name, name);
+  }
+
+  asGuest(work: () => void): void {
+    const interrupted = running.kernel;
+    running.kernel = this;
+    try {
+      work();
+    } finally {
+      running.kernel = interrupted;
+    }
   }
 
   /** Stops guest code that outlives the run, or that did not await its last blocking call. */

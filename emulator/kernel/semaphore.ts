@@ -1,5 +1,5 @@
-import type { Kernel } from './kernel.js';
 import type { Task } from './task.js';
+import type { Tasks } from './tasks.js';
 
 interface SemaphoreOptions {
   /** What a deadlock report says that a task waits for: `the transfer on i2c0 to end`. */
@@ -15,13 +15,12 @@ export class KernelSemaphore {
   /** A driver may change it to say more about the wait that it is about to start. */
   waitsFor: string;
 
+  private readonly tasks: Tasks;
   private readonly limit: number;
   private readonly waiters: Task[] = [];
 
-  constructor(
-    private readonly kernel: Kernel,
-    options: SemaphoreOptions,
-  ) {
+  constructor({ tasks }: { readonly tasks: Tasks }, options: SemaphoreOptions) {
+    this.tasks = tasks;
     this.waitsFor = options.waitsFor;
     this.limit = options.binary ? 1 : Infinity;
     this.count = Math.min(options.count ?? 0, this.limit);
@@ -40,7 +39,7 @@ export class KernelSemaphore {
 
   /** Gives false after `timeout` ns. It always suspends the task, so a missing await always shows. */
   pend(timeout = Infinity): Promise<boolean> {
-    const { tasks } = this.kernel;
+    const { tasks } = this;
     if (this.tryPend()) return tasks.reschedule(true);
     if (timeout <= 0) return tasks.reschedule(false);
     return tasks.block(this.waitsFor, timeout, this.waiters);
@@ -54,6 +53,6 @@ export class KernelSemaphore {
     }
     let first = waiters[0];
     for (const task of waiters) if (task.priority > first.priority) first = task;
-    this.kernel.tasks.wake(first, true);
+    this.tasks.wake(first, true);
   }
 }

@@ -1,6 +1,6 @@
 import type { Timer } from '../../scheduler/scheduler.js';
 import { captureStack, guestFramesOf, type Stack } from '../input/call-site.js';
-import { drainMicrotasks, running } from './current.js';
+import { drainMicrotasks, microtasks } from './microtasks.js';
 
 type TaskState = 'ready' | 'running' | 'blocked' | 'done';
 
@@ -65,7 +65,7 @@ export class Task {
 
   /** Wakes the wait just enough to read the chain of awaits behind it. The guest does not notice. */
   findCallStack(): void {
-    if (running.draining || this.state === 'running' || this.state === 'done') return;
+    if (microtasks.draining || this.state === 'running' || this.state === 'done') return;
     this.resolve(LOOK);
     drainMicrotasks();
   }

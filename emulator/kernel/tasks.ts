@@ -1,9 +1,24 @@
+import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import type { Probe } from '../../bus/probe.js';
+import type { RunControl } from '../../bus/run-control.js';
+import type { Scheduler } from '../../scheduler/scheduler.js';
 import { COSTS } from './costs.js';
-import { drainMicrotasks, running } from './current.js';
 import { MISSING_AWAIT } from './diagnostics.js';
-import type { Kernel } from './kernel.js';
-import { Task } from './task.js';
+import { drainMicrotasks } from './microtasks.js';
+import { type Call, Task } from './task.js';
+
+/** What switching tasks needs of the kernel. */
+export interface TaskHost {
+  readonly scheduler: Scheduler;
+  readonly control: RunControl;
+  readonly bus: { catchUp(): void };
+  qualify(name: string): string;
+  charge(cycles: number): void;
+  /** Runs `work` with API calls going to this board. */
+  asGuest(work: () => void): void;
+  requireTask(what: string): Task;
+  fail(type: DiagnosticType, message: string, call?: Call): never;
+}
 
 /** Chooses and resumes the tasks of one board. A higher number is a higher priority. */
 export class Tasks {
@@ -17,7 +32,7 @@ export class Tasks {
   private turns = 0;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: TaskHost,
     private readonly probe: Probe,
   ) {}
 
@@ -97,10 +112,9 @@ export class Tasks {
     task.waitsFor = '';
     task.outsideCall = undefined;
     kernel.bus.catchUp();
-    running.kernel = kernel;
     task.resume();
-    drainMicrotasks();
-    running.kernel = this.current = undefined;
+    kernel.asGuest(drainMicrotasks);
+    this.current = undefined;
     if (task.state === 'running') this.endOutsideWait(task);
   }
 

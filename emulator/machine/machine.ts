@@ -4,16 +4,18 @@ import type { Device } from '../../peripherals/devices/device.js';
 import { Random } from '../../scheduler/random.js';
 import { Scheduler } from '../../scheduler/scheduler.js';
 import type { Bench, Chip } from './chip.js';
-import type { Guest } from './software.js';
 import { RunControl } from '../../bus/run-control.js';
 import type { DeviceType } from '../scenario/device-type.js';
 import { ARGUMENTS } from '../input/source.js';
 import { suggest } from '../input/suggest.js';
 import { ConsoleOutput } from './console-output.js';
+import { explainError } from './explain-error.js';
+import type { Software } from './software.js';
 
+/** A chip with the software that it runs. */
 export interface Board {
   readonly chip: Chip;
-  readonly guest: Guest;
+  readonly guest: Software;
 }
 
 export interface AttachedDevice {
@@ -34,7 +36,7 @@ export interface MachineOptions {
 export class Machine implements Bench {
   readonly scheduler = new Scheduler();
   readonly observatory = new Observatory(this.scheduler);
-  readonly control = new RunControl();
+  readonly control = new RunControl(explainError);
   readonly random: Random;
   readonly writesFiles: boolean;
   readonly output: ConsoleOutput;

@@ -1,5 +1,5 @@
-/** What the run loop needs of a board's software: a TypeScript guest's kernel, or a CPU. */
-export interface Guest {
+/** What the run loop needs of a board's software: a guest's kernel, or firmware on its core. */
+export interface Software {
   /** True once the program has come to its end. */
   readonly returned: boolean;
   /** True if input from outside could still give it work, so that idling is no deadlock. */

@@ -11,25 +11,21 @@ import { basename, dirname, isAbsolute } from 'node:path';
 import { formatTime } from '../../scheduler/time.js';
 import { fileError } from '../input/input-error.js';
 import { writeAtomically } from '../input/write.js';
-import type { RunResult } from '../run/result.js';
 import type { Session } from '../run/session.js';
 import type { Recording } from './format.js';
 import { renderHtml } from './html.js';
 import { diagnosticNote, NOTE_LIMIT, recordConsole, recordFaults } from './notes.js';
 import { EDGE_LIMIT, Recorder, SPAN_LIMIT } from './recorder.js';
 
-/** Writes the report of a run that has ended, and says what it has had to leave out. */
-export type ReportWriter = (result: RunResult) => string[];
-
-/** Starts to record a run that has not begun. */
-export function recordReport(file: string, session: Session): ReportWriter {
+/** Starts to record a run that has not begun. The summary will say what the report leaves out. */
+export function recordReport(file: string, session: Session): void {
   checkWritable(file);
   const { observatory } = session.machine;
   const boards = session.machine.boards.map(({ chip }) => chip.name);
   const recorder = new Recorder(observatory, boards);
   const lines = recordConsole(observatory.events);
   const faults = recordFaults(observatory.events);
-  return (result) => {
+  session.epilogues.push((result) => {
     const recorded = recorder.finish();
     const losses = [
       ...describeGaps('wire edges', EDGE_LIMIT, recorded.edges),
@@ -48,8 +44,8 @@ export function recordReport(file: string, session: Session): ReportWriter {
       console: lines.notes,
     });
     writeAtomically(file, html);
-    return losses;
-  };
+    return losses.map((loss) => `report truncated: ${loss}`);
+  });
 }
 
 /** A bad path is better told before a long run than after it. */

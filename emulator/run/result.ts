@@ -1,6 +1,14 @@
 import type { Diagnostic } from '../../bus/diagnostic-log.js';
 import type { RunStatus } from '../../bus/run-control.js';
 
+export const EXIT_CODES = {
+  passed: 0,
+  failed: 1,
+  invalid: 2,
+  hung: 3,
+  interrupted: 130,
+} as const satisfies Record<RunStatus, number>;
+
 export interface RunResult {
   status: RunStatus;
   /** What `tickwire run` would exit with. */

@@ -1,43 +1,87 @@
-import { formatDuration, formatTime, MS, SECOND } from '../../scheduler/time.js';
+import { formatDuration, MS } from '../../scheduler/time.js';
 import { BOARD_HELD_BACK } from '../kernel/diagnostics.js';
-import type { Outcome } from '../../bus/run-control.js';
-import type { StepRunner } from '../checks/steps.js';
 import type { Board, Machine } from '../machine/machine.js';
+import type { Endings } from './endings.js';
+import { runSlice } from './slice.js';
+import { findSpinAfter } from './spin-finder.js';
 
-/** After the guest returns, the wires get at most this long to send what they hold. */
-const DRAIN_LIMIT = 10 * SECOND;
+/** How long a slice may keep the host's event loop waiting. */
+const SLICE_MS = 50;
+/** How long past its limit a guest that never awaits is given, while its line is found. */
+const GRACE_MS = 400;
 const HELD_BACK_LIMIT = 1 * MS;
 const TURNS_PER_CLOCK_CHECK = 256;
 
-/** Alternates between guests and timers, and decides when and how a run ends. */
+/** Gives turns to software and timers, in slices of the host's time, within a wall-clock limit. */
 export class RunLoop {
-  /** True once a keyboard has stood in for steps. */
-  drivenFromOutside = false;
+  /** Called between slices, to flush output. */
+  afterSlice: () => void = () => undefined;
 
-  private returnedAt = Infinity;
+  private spentMs = 0;
   private pauseWanted = false;
 
   constructor(
     private readonly machine: Machine,
-    private readonly steps: StepRunner,
-    private readonly until: number | undefined,
-    private readonly giveUpAt = Infinity,
-  ) {
-    if (until === undefined) return;
-    const { scheduler, control } = machine;
-    // A timer, so that it also stops a guest that polls and never awaits.
-    const end = scheduler.timer('end of the run', () => {
-      const { status, reason } = this.outcomeAtRest(`ran until ${formatDuration(until)}`);
-      control.halt(status, reason);
+    private readonly endings: Endings,
+    /** In ns of the host's time, counted only while the simulation runs. */
+    readonly timeout: number,
+  ) {}
+
+  /** Settles when the run has ended, or has paused at the simulated time `pauseAt`. */
+  runUntil(pauseAt: number): Promise<void> {
+    const { control } = this.machine;
+    return new Promise((resolve) => {
+      const next = (): void => {
+        let paused = false;
+        try {
+          paused = control.outcome === undefined && this.slice(pauseAt);
+          this.machine.output.flush();
+          this.afterSlice();
+        } catch (error) {
+          control.endWithError('a device or listener', error);
+        }
+        if (paused || control.outcome !== undefined) resolve();
+        else setImmediate(next);
+      };
+      setImmediate(next);
     });
-    end.at(until);
+  }
+
+  /** Has `runUntil` settle at the next turn. */
+  pause(): void {
+    this.pauseWanted = true;
+  }
+
+  private slice(pauseAt: number): boolean {
+    const { control } = this.machine;
+    const start = performance.now();
+    const leftMs = this.timeout / MS - this.spentMs;
+    const foundLine = findSpinAfter(leftMs + GRACE_MS / 4);
+    let paused = false;
+    let line: string | undefined;
+    let end;
+    try {
+      end = runSlice(
+        () => (paused = this.takeTurns(pauseAt, start + Math.min(SLICE_MS, leftMs))),
+        leftMs + GRACE_MS,
+        (error) => control.endWithError('a promise that nothing awaits', error),
+      );
+    } finally {
+      line = foundLine();
+    }
+    this.spentMs += performance.now() - start;
+    if (end === 'interrupted') control.end('interrupted', 'stopped by Ctrl-C');
+    if (control.outcome === undefined && (end === 'timeout' || this.spentMs * MS >= this.timeout)) {
+      this.endAsTimedOut(end === 'timeout', line);
+    }
+    return paused;
   }
 
   /**
    * Runs until the end, the simulated time `pauseAt`, or `yieldAt` on the host's clock. Returns true
    * if it has reached `pauseAt`.
    */
-  run(pauseAt: number, yieldAt: number): boolean {
+  private takeTurns(pauseAt: number, yieldAt: number): boolean {
     const { scheduler, control, boards } = this.machine;
     scheduler.horizon = pauseAt;
     for (let turn = 1; control.outcome === undefined; turn++) {
@@ -46,32 +90,15 @@ export class RunLoop {
         this.pauseWanted = false;
         return true;
       }
-      if (this.runGuests(boards) || this.endIfFinished()) continue;
+      if (this.runGuests(boards) || this.endings.endIfFinished()) continue;
       if (scheduler.nextDue > pauseAt) {
         scheduler.advanceTo(pauseAt);
         return true;
       }
-      if (scheduler.nextDue === this.until) this.endIfDeadlocked();
-      if (scheduler.now > this.giveUpAt)
-        this.endAsHung(`the guest has not returned after ${formatDuration(this.giveUpAt)}`);
-      if (control.outcome === undefined && !scheduler.step()) this.endWithNothingLeft();
+      this.endings.endIfHopeless();
+      if (control.outcome === undefined && !scheduler.step()) this.endings.endWithNothingLeft();
     }
     return false;
-  }
-
-  /** Has `run` pause at its next turn. */
-  pause(): void {
-    this.pauseWanted = true;
-  }
-
-  /** Ends the run, and lists what each task and the current step wait for. */
-  endAsHung(headline: string): void {
-    const step = this.steps.done ? [] : [this.steps.describeWait()];
-    this.machine.control.end('hung', [headline, ...this.describeGuests(), ...step].join('\n  '));
-  }
-
-  private describeGuests(): string[] {
-    return this.machine.boards.flatMap(({ guest }) => guest.describe());
   }
 
   private runGuests(boards: readonly Board[]): boolean {
@@ -95,46 +122,11 @@ export class RunLoop {
     }
   }
 
-  private endIfFinished(): boolean {
-    const { boards, scheduler, control } = this.machine;
-    if (this.until !== undefined || !boards[0].guest.returned || !this.steps.done) return false;
-    if (!boards.every(({ guest }) => guest.returned)) return false;
-    this.returnedAt = Math.min(this.returnedAt, scheduler.now);
-    scheduler.horizon = Math.min(scheduler.horizon, this.returnedAt + DRAIN_LIMIT);
-    const sending = boards.some(({ chip }) => chip.stillSending.some((isSending) => isSending()));
-    if (sending && scheduler.nextDue < this.returnedAt + DRAIN_LIMIT) return false;
-    control.end('passed', boards.length > 1 ? 'every guest returned' : 'the guest returned');
-    return true;
-  }
-
-  /** With only the end of the run left to happen, tasks that nothing can wake are a deadlock. */
-  private endIfDeadlocked(): void {
-    const { scheduler } = this.machine;
-    if (scheduler.pending().length === 1 && this.someGuestIsStuck()) this.endAsDeadlock();
-  }
-
-  private endWithNothingLeft(): void {
-    const { boards, control } = this.machine;
-    // A guest that serves input may rest for ever once whatever drove it has finished.
-    const wasDriven =
-      this.drivenFromOutside || this.steps.exist || boards.some(({ guest }) => guest.returned);
-    if (!wasDriven || this.someGuestIsStuck()) return this.endAsDeadlock();
-    const { status, reason } = this.outcomeAtRest('nothing is left to happen');
-    control.end(status, reason);
-  }
-
-  private someGuestIsStuck(): boolean {
-    return this.machine.boards.some(({ guest }) => !guest.returned && !guest.awaitsInput);
-  }
-
-  private endAsDeadlock(): void {
-    const time = formatTime(this.machine.scheduler.now);
-    this.endAsHung(`deadlock at ${time}: nothing is left that could wake the guest`);
-  }
-
-  private outcomeAtRest(reason: string): Outcome {
-    if (this.steps.done) return { status: 'passed', reason };
-    const lines = [`${reason}, but ${this.steps.describeWait()}`, ...this.describeGuests()];
-    return { status: 'failed', reason: lines.join('\n  ') };
+  private endAsTimedOut(spinning: boolean, line: string | undefined): void {
+    const cause = spinning
+      ? `the guest spins${line ? ` at ${line}` : ''} and never awaits`
+      : 'the guest has not returned; set until, or raise the timeout';
+    const headline = `the wall-clock limit of ${formatDuration(this.timeout)} has passed: ${cause}`;
+    this.endings.endAsHung(headline);
   }
 }

@@ -1,16 +1,28 @@
 import type { Outcome } from '../../bus/run-control.js';
-import type { Session, SessionOptions } from './session.js';
+import type { Machine } from '../machine/machine.js';
+import type { ScenarioInput } from '../scenario/scenario-file.js';
+import type { ParsedScenario } from '../scenario/schema.js';
+import type { SessionOptions } from './options.js';
 import { ARGUMENTS } from '../input/source.js';
-import { commandLine } from './command-line.js';
+import { commandLine, flagsOf } from './command-line.js';
 import { watchExpectations } from '../checks/expectations/expectations.js';
 import { faultField } from '../checks/fault-fields.js';
 import { planFault } from '../checks/fault-plan.js';
 import { type GoldenSpec, goldenSpec } from '../checks/golden/fields.js';
 import { Golden } from '../checks/golden/golden.js';
 
+/** It may turn the outcome into another, once the run has ended. */
+export type Judge = (outcome: Outcome) => Outcome;
+
+interface Subject {
+  readonly machine: Machine;
+  readonly scenario: ParsedScenario;
+  readonly input: ScenarioInput;
+}
+
 /** Sets up a scenario's faults, expectations and golden trace. */
-export function installChecks(session: Session, options: SessionOptions): void {
-  const { machine, scenario, input } = session;
+export function installChecks(subject: Subject, options: SessionOptions): Judge[] {
+  const { machine, scenario, input } = subject;
   scenario.faults.forEach((fault, index) =>
     planFault(machine, fault, input.source.at('faults', index)),
   );
@@ -18,18 +30,18 @@ export function installChecks(session: Session, options: SessionOptions): void {
     const source = ARGUMENTS.at('--fault', index);
     planFault(machine, source.parse(faultField(), fault), source);
   });
-  if (options.checks === 'none') return;
-  session.judges.push(watchExpectations(scenario.expect, machine, input.source.at('expect')));
-  if (scenario.golden !== undefined) {
-    session.judges.push(watchGolden(session, goldenSpec(scenario.golden), options));
-  }
+  if (options.checks === 'none') return [];
+  const judges = [watchExpectations(scenario.expect, machine, input.source.at('expect'))];
+  if (scenario.golden !== undefined)
+    judges.push(watchGolden(subject, goldenSpec(scenario.golden), options));
+  return judges;
 }
 
 function watchGolden(
-  { machine, input }: Session,
+  { machine, input }: Subject,
   spec: GoldenSpec,
   options: SessionOptions,
-): (outcome: Outcome) => Outcome {
+): Judge {
   const file = input.source.path(spec.file);
   const golden = new Golden(file, spec.tolerance);
   machine.observatory.events.onAny((event) => golden.observe(event), [...new Set(spec.events)]);
@@ -53,17 +65,4 @@ function watchGolden(
       lines.push(`to accept this run: ${commandLine('test', input.file, '--update')}`);
     return { status: passed ? 'failed' : outcome.status, reason: lines.join('\n  ') };
   };
-}
-
-/** The flags that make another run the same as this one. */
-export function flagsOf({ seed, until, faults = [] }: SessionOptions): string[] {
-  const pairs = (fault: object): string =>
-    Object.entries(fault)
-      .map((pair) => pair.join('='))
-      .join(',');
-  return [
-    ...(seed === undefined ? [] : ['--seed', String(seed)]),
-    ...(until === undefined ? [] : ['--until', `${until}ns`]),
-    ...faults.flatMap((fault) => ['--fault', pairs(fault)]),
-  ];
 }

@@ -1,56 +1,38 @@
 import { resolve } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
-import { SECOND } from '../../scheduler/time.js';
+import type { Outcome } from '../../bus/run-control.js';
+import { StepRunner } from '../checks/steps.js';
 import { InputError } from '../input/input-error.js';
-import { EXIT_CODES, type Outcome } from '../../bus/run-control.js';
-import type { ReportWriter } from '../report/report.js';
+import type { Machine, MachineOptions } from '../machine/machine.js';
 import { buildMachine, parseScenario } from '../scenario/build.js';
+import type { EntryPoints } from '../scenario/loader/modules.js';
 import type { ScenarioInput } from '../scenario/scenario-file.js';
 import type { ParsedScenario } from '../scenario/schema.js';
-import { StepRunner } from '../checks/steps.js';
-import { installChecks } from './scenario-checks.js';
-import { writeEventTrace } from '../formats/trace/json-lines.js';
-import { writeVcd } from '../formats/trace/vcd.js';
-import type { Machine } from '../machine/machine.js';
-import type { RunResult } from './result.js';
+import { Endings } from './endings.js';
+import { DEFAULT_TIMEOUT, type SessionOptions } from './options.js';
+import { EXIT_CODES, type RunResult } from './result.js';
 import { RunLoop } from './run-loop.js';
-import { Runner } from './runner.js';
+import { installChecks, type Judge } from './scenario-checks.js';
 import { judgeDiagnostics, summarise } from './summary.js';
 
-/** The wall-clock limit. */
-export const DEFAULT_TIMEOUT = 60 * SECOND;
+/** Starts to watch a run that has not begun, if the options ask for it. */
+export type Observer = (session: Session, options: SessionOptions) => void | Promise<void>;
 
-/** These override the scenario. Times are in ns. */
-export interface SessionOptions {
-  until?: number;
-  /** On the host's clock; Infinity for none. */
-  timeout?: number;
-  /** Simulated time after which a run with no `until` counts as hung. */
-  giveUpAt?: number;
-  seed?: number;
-  strict?: boolean;
-  vcd?: string;
-  trace?: string;
-  report?: string;
-  /** Takes the guest's output as it comes. */
-  stdout?: (data: string | Uint8Array) => void;
-  /** False keeps devices from saving images and recordings. */
-  writeFiles?: boolean;
-  /** In addition to the scenario's, and not yet checked. */
-  faults?: readonly Record<string, unknown>[];
-  /** Whether expectations and the golden trace are checked. `update` rewrites the trace. */
-  checks?: 'all' | 'update' | 'none';
+/** What a run needs from the layers above it. */
+export interface Services {
+  readonly entryPoints: EntryPoints;
+  readonly observers: readonly Observer[];
 }
 
 /** One run of one scenario, from building it to its result. */
 export class Session {
+  readonly endings: Endings;
   readonly loop: RunLoop;
-  readonly runner: Runner;
-  /** Each may turn the outcome into another, once the run has ended. */
-  readonly judges: ((outcome: Outcome) => Outcome)[] = [];
+  /** Each is given the result, and may add lines to its summary. */
+  readonly epilogues: ((result: RunResult) => string[])[] = [];
   result: RunResult | undefined = undefined;
 
-  private writeReport: ReportWriter | undefined = undefined;
+  private readonly judges: readonly Judge[];
 
   private constructor(
     readonly machine: Machine,
@@ -60,35 +42,33 @@ export class Session {
     private readonly printed: string[],
   ) {
     const steps = new StepRunner(machine, scenario.steps, input.source.at('steps'));
-    this.loop = new RunLoop(machine, steps, options.until ?? scenario.until, options.giveUpAt);
-    this.runner = new Runner(
+    this.endings = new Endings(machine, steps, options.until ?? scenario.until, options.giveUpAt);
+    this.loop = new RunLoop(
       machine,
-      this.loop,
+      this.endings,
       options.timeout ?? scenario.timeout ?? DEFAULT_TIMEOUT,
     );
-    installChecks(this, options);
-    if (options.vcd)
-      machine.finishers.push(writeVcd(this.claimOutput(options.vcd), machine.observatory));
-    if (options.trace)
-      machine.finishers.push(writeEventTrace(this.claimOutput(options.trace), machine.observatory));
+    this.judges = installChecks(this, options);
   }
 
-  static async open(input: ScenarioInput, options: SessionOptions = {}): Promise<Session> {
+  static async open(
+    input: ScenarioInput,
+    options: SessionOptions,
+    { entryPoints, observers }: Services,
+  ): Promise<Session> {
     const scenario = parseScenario(input);
     const printed: string[] = [];
     const decoder = new StringDecoder();
-    const machine = await buildMachine(scenario, input.source, {
+    const machineOptions: MachineOptions = {
       seed: options.seed ?? scenario.seed,
       writesFiles: options.writeFiles ?? true,
       write:
         options.stdout ??
         ((data) => printed.push(typeof data === 'string' ? data : decoder.write(data))),
-    });
+    };
+    const machine = await buildMachine(scenario, input.source, machineOptions, entryPoints);
     const session = new Session(machine, scenario, input, options, printed);
-    if (options.report) {
-      const { recordReport } = await import('../report/report.js');
-      session.writeReport = recordReport(session.claimOutput(options.report), session);
-    }
+    for (const observe of observers) await observe(session, options);
     return session;
   }
 
@@ -109,12 +89,12 @@ export class Session {
 
   /** Gives the result if the run has ended by the simulated time `pauseAt`. */
   async runUntil(pauseAt: number): Promise<RunResult | undefined> {
-    await this.runner.runUntil(pauseAt);
+    await this.loop.runUntil(pauseAt);
     return this.machine.control.outcome && this.finish();
   }
 
   async run(): Promise<RunResult> {
-    await this.runner.runUntil(Infinity);
+    await this.loop.runUntil(Infinity);
     return this.finish();
   }
 
@@ -124,8 +104,9 @@ export class Session {
     this.machine.control.end('passed', 'stopped by the host');
     this.result = this.resultOf(this.closeEverything() ?? this.judge());
     try {
-      const losses = this.writeReport?.(this.result) ?? [];
-      for (const loss of losses) this.result.summary += `\n  report truncated: ${loss}`;
+      for (const epilogue of this.epilogues) {
+        for (const line of epilogue(this.result)) this.result.summary += `\n  ${line}`;
+      }
     } catch (error) {
       this.result = this.resultOf(outcomeOfHostError(error));
     }

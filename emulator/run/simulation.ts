@@ -4,14 +4,14 @@ import { EVENT_KINDS, type EventKind, type EventOf } from '../../bus/events.js';
 import { hex } from '../../bus/format.js';
 import type { Device } from '../../peripherals/devices/device.js';
 import { InputError } from '../input/input-error.js';
-import { running } from '../kernel/current.js';
+import { running } from '../kernel/kernel.js';
 import { parseDuration } from '../input/quantities.js';
 import { readScenarioFile, type ScenarioInput } from '../scenario/scenario-file.js';
 import { Source } from '../input/source.js';
 import { suggest } from '../input/suggest.js';
 import { findRegister, peekRegister } from '../machine/register-names.js';
 import type { RunResult } from './result.js';
-import { Session } from './session.js';
+import { type Services, Session } from './session.js';
 
 /** Nanoseconds, or text such as `'5ms'`. */
 export type Duration = number | string;
@@ -166,23 +166,17 @@ function scenarioInput(scenario: Scenario | string, folder = '.'): Promise<Scena
     : Promise.resolve({ data: scenario, source: new Source(resolve(folder), () => '') });
 }
 
-/** Builds a simulation from a scenario object, or from a scenario, guest or firmware file. */
-export async function createSimulation(
+/** @internal */
+export async function openSimulation(
   scenario: Scenario | string,
-  { folder, until, timeout, ...options }: SimulationOptions = {},
+  { folder, until, timeout, ...rest }: SimulationOptions,
+  services: Services,
 ): Promise<Simulation> {
-  const session = await Session.open(await scenarioInput(scenario, folder), {
-    ...options,
+  const input = await scenarioInput(scenario, folder);
+  const options = {
+    ...rest,
     until: until === undefined ? undefined : toNanoseconds(until),
     timeout: timeout === undefined ? undefined : toNanoseconds(timeout),
-  });
-  return new Simulation(session);
-}
-
-/** Builds a simulation and runs it to its end. */
-export async function simulate(
-  scenario: Scenario | string,
-  options?: SimulationOptions,
-): Promise<RunResult> {
-  return (await createSimulation(scenario, options)).run();
+  };
+  return new Simulation(await Session.open(input, options, services));
 }

@@ -1,7 +1,8 @@
 import { createContext, Script } from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
-import { drainMicrotasks, running } from '../kernel/current.js';
 import { redirectConsole } from '../kernel/guest-console.js';
+import { running } from '../kernel/kernel.js';
+import { drainMicrotasks, microtasks } from '../kernel/microtasks.js';
 
 type SliceEnd = 'returned' | 'timeout' | 'interrupted';
 
@@ -44,7 +45,7 @@ export function runSlice(
     throw error;
   } finally {
     scope.work = running.kernel = undefined;
-    running.draining = false;
+    microtasks.draining = false;
     process.removeAllListeners('unhandledRejection');
     for (const listener of listeners) process.on('unhandledRejection', listener as () => void);
     restoreConsole();

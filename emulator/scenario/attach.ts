@@ -4,7 +4,7 @@ import type { Machine } from '../machine/machine.js';
 import { DEVICE_TYPES, LINK_TYPES } from './catalogue.js';
 import type { DeviceType, LinkEnd, LinkType } from './device-type.js';
 import * as f from '../input/fields.js';
-import { loadUserModule } from './loader/modules.js';
+import type { ModuleLoader } from './loader/modules.js';
 import type { Source } from '../input/source.js';
 import { suggest } from '../input/suggest.js';
 
@@ -59,6 +59,7 @@ export async function attachDevice(
   chip: Chip,
   entry: Entry,
   source: Source,
+  loadModule: ModuleLoader,
 ): Promise<void> {
   const { type, bus } = findDeviceType(entry, source);
   const options = source.parse(f.struct(deviceShape(type)), entry);
@@ -76,7 +77,7 @@ export async function attachDevice(
       probe: bus ? chip.probe(bus).child(name) : chip.probe(name),
       random: chip.random.fork(name),
       writesFiles: machine.writesFiles,
-      loadModule: (file) => loadUserModule(source.path(file)),
+      loadModule: (file) => loadModule(source.path(file)),
       onFinish: (action) => chip.onFinish(action),
     },
     options,

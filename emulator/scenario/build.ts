@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { buildChip } from '../machine/cc27xx.js';
 import type { Chip } from '../machine/chip.js';
-import type { Guest } from '../machine/software.js';
+import type { Software } from '../machine/software.js';
 import { Kernel } from '../kernel/kernel.js';
 import { Machine, type MachineOptions } from '../machine/machine.js';
 import { attachDevice, attachLink, checkName } from './attach.js';
 import { attachPeripheral } from './custom-peripheral.js';
 import type { LinkEnd } from './device-type.js';
 import { loadGuestModule } from './loader/guest-module.js';
+import { type EntryPoints, loadUserModule, type ModuleLoader } from './loader/modules.js';
 import { parseInteger } from '../input/quantities.js';
 import type { ScenarioInput } from './scenario-file.js';
 import {
@@ -54,16 +55,18 @@ export async function buildMachine(
   scenario: ParsedScenario,
   source: Source,
   options: MachineOptions,
+  entryPoints: EntryPoints,
 ): Promise<Machine> {
+  const loadModule: ModuleLoader = (file) => loadUserModule(file, entryPoints);
   const plans = planBoards(scenario, source);
   const machine = new Machine(options, plans.length);
   for (const plan of plans) {
     const chip = buildChip(machine, plan.name, plan.board.chip);
     for (const [index, entry] of plan.board.peripherals.entries()) {
-      await attachPeripheral(chip, entry, plan.source.at('peripherals', index));
+      await attachPeripheral(chip, entry, plan.source.at('peripherals', index), loadModule);
       machine.hasCustomModels = true;
     }
-    machine.boards.push({ chip, guest: await loadSoftware(chip, plan) });
+    machine.boards.push({ chip, guest: await loadSoftware(chip, plan, entryPoints) });
   }
   const linked = scenario.links.flatMap((entry, index) =>
     attachLink(machine, entry, source.at('links', index)),
@@ -71,10 +74,16 @@ export async function buildMachine(
   for (const [boardIndex, { board, source: at }] of plans.entries()) {
     const { chip } = machine.boards[boardIndex];
     for (const [index, entry] of board.devices.entries()) {
-      await attachDevice(machine, chip, entry, at.at('devices', index));
+      await attachDevice(machine, chip, entry, at.at('devices', index), loadModule);
     }
     if (needsDefaultTerminal(machine, chip, linked)) {
-      await attachDevice(machine, chip, { type: 'terminal', bus: 'uart0' }, at.at('devices'));
+      await attachDevice(
+        machine,
+        chip,
+        { type: 'terminal', bus: 'uart0' },
+        at.at('devices'),
+        loadModule,
+      );
     }
   }
   return machine;
@@ -93,7 +102,11 @@ function planBoards(scenario: ParsedScenario, source: Source): BoardPlan[] {
   return plans.length > 0 ? plans : source.at('boards').reject('it needs at least one board');
 }
 
-async function loadSoftware(chip: Chip, plan: BoardPlan): Promise<Guest> {
+async function loadSoftware(
+  chip: Chip,
+  plan: BoardPlan,
+  entryPoints: EntryPoints,
+): Promise<Software> {
   const { guest, firmware } = plan.board;
   const source: Source = plan.source;
   if (guest && firmware) source.at('firmware').reject('a board runs a guest or firmware, not both');
@@ -104,7 +117,8 @@ async function loadSoftware(chip: Chip, plan: BoardPlan): Promise<Guest> {
     return loadFirmware(chip, image);
   }
   if (!guest) source.reject('it needs a guest (a TypeScript file) or firmware (an ELF file)');
-  const main = typeof guest === 'string' ? await loadGuestModule(source.path(guest)) : guest;
+  const main =
+    typeof guest === 'string' ? await loadGuestModule(source.path(guest), entryPoints) : guest;
   const kernel = new Kernel(chip, main);
   for (const hook of chip.kernelHooks) hook(kernel);
   return kernel;

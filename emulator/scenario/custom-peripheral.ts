@@ -2,7 +2,7 @@ import { Line } from '../../bus/line.js';
 import { RegisterFile } from '../../bus/register-file.js';
 import type { PeripheralFactory } from '../../peripherals/peripheral.js';
 import type { Chip } from '../machine/chip.js';
-import { loadUserModule } from './loader/modules.js';
+import type { ModuleLoader } from './loader/modules.js';
 import type { ParsedPeripheral } from './schema.js';
 import type { Source } from '../input/source.js';
 
@@ -10,11 +10,11 @@ export async function attachPeripheral(
   chip: Chip,
   { name, base, exception, model }: ParsedPeripheral,
   source: Source,
+  loadModule: ModuleLoader,
 ): Promise<void> {
   if (base % 0x1000 !== 0) source.at('base').reject('it must be a multiple of 0x1000');
   if (chip.peripherals.has(name)) source.at('name').reject(`the chip has a ${name} already`);
-  const build =
-    typeof model === 'string' ? (await loadUserModule(source.path(model))).default : model;
+  const build = typeof model === 'string' ? (await loadModule(source.path(model))).default : model;
   const irq = exception === undefined ? new Line() : chip.interrupts.line(exception);
   const port = { scheduler: chip.scheduler, probe: chip.probe(name), irq };
   try {

@@ -1,11 +1,6 @@
 import type { EventKind, SimEvent } from '../../bus/events.js';
 import type { RunResult } from '../run/result.js';
-import {
-  createSimulation,
-  type Scenario,
-  type Simulation,
-  type SimulationOptions,
-} from '../run/simulation.js';
+import type { Simulation, SimulationOptions } from '../run/simulation.js';
 import { GOLDEN_KINDS } from '../checks/golden/fields.js';
 
 /** A finished run with its events, which is what the chai assertions take. */
@@ -20,12 +15,11 @@ export interface RecordOptions extends SimulationOptions {
   events?: readonly EventKind[];
 }
 
-/** Runs a scenario object or file to its end, and keeps what happened. */
-export async function record(
-  scenario: Scenario | string,
-  { events: extraKinds = [], ...options }: RecordOptions = {},
+/** Runs a simulation to its end, and keeps what happened. */
+export async function recordRun(
+  simulation: Simulation,
+  extraKinds: readonly EventKind[] = [],
 ): Promise<Recording> {
-  const simulation = await createSimulation(scenario, options);
   const events: SimEvent[] = [];
   for (const kind of new Set([...GOLDEN_KINDS, ...extraKinds])) {
     simulation.on(kind, (event) => events.push(event as SimEvent));

@@ -5,6 +5,7 @@ import { InputError } from '../input/input-error.js';
 import { Machine } from '../machine/machine.js';
 import { attachDevice } from '../scenario/attach.js';
 import { DEVICE_TYPES } from '../scenario/catalogue.js';
+import { type EntryPoints, loadUserModule } from '../scenario/loader/modules.js';
 import * as f from '../input/fields.js';
 import { chipShape } from '../scenario/schema.js';
 import { Source } from '../input/source.js';
@@ -39,17 +40,18 @@ function entryFor({ device, address, set = {} }: VerifyOptions): Record<string, 
   return { type: 'custom', model: device, bus, ...place, options: set };
 }
 
-/** Compares a device model with a capture, and says how it went. */
+/** Compares a device model with a capture, and says how it went. A user's model may import `entryPoints`. */
 export async function verifyCapture(
   capture: string,
   options: VerifyOptions,
+  entryPoints: EntryPoints = {},
 ): Promise<{ passed: boolean; report: string }> {
   const entry = entryFor(options);
   const hint = entry.model && entry.bus === 'spi0' ? ' (on SPI, as there is no --address)' : '';
   const source = new Source('.', () => `--device ${options.device}${hint}`);
   const machine = new Machine({ seed: 1, writesFiles: false, write: () => undefined }, 1);
   const chip = buildChip(machine, '', source.parse(f.struct(chipShape()), {}));
-  await attachDevice(machine, chip, entry, source);
+  await attachDevice(machine, chip, entry, source, (file) => loadUserModule(file, entryPoints));
   const [attached] = machine.devices.values();
   const verifier = verifierFor(attached.bus);
   if (!verifier) throw new InputError(`a ${options.device} is not a part on an I2C or SPI bus`);

@@ -1,4 +1,5 @@
-import { type BusAccess, BusFault } from '../../../bus/bus.js';
+import { BusFault } from '../../../bus/bus.js';
+import type { BusAccess } from '../../../bus/events.js';
 import type { Session } from '../../run/session.js';
 import type { Core, Supervisor } from '../../cpu/core.js';
 import { CpuFault, type Fault } from '../../cpu/faults.js';
@@ -65,7 +66,7 @@ export class Target implements Supervisor {
     this.stop = undefined;
     this.stepsLeft = steps;
     this.core.resume();
-    while (!this.stop && !control.outcome) await session.runner.runUntil(Infinity);
+    while (!this.stop && !control.outcome) await session.loop.runUntil(Infinity);
     const { outcome } = control;
     if (
       outcome &&

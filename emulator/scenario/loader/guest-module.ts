@@ -2,10 +2,11 @@ import { MS } from '../../../scheduler/time.js';
 import { InputError } from '../../input/input-error.js';
 import { now } from '../../kernel/api/time.js';
 import { captureStack } from '../../input/call-site.js';
-import { currentKernel, running } from '../../kernel/current.js';
+import { currentKernel } from '../../kernel/current.js';
 import { guestConsole } from '../../kernel/guest-console.js';
+import { running } from '../../kernel/kernel.js';
 import { Call } from '../../kernel/task.js';
-import { prepareModule } from './modules.js';
+import { type EntryPoints, prepareModule } from './modules.js';
 
 /** Notes the line, in case the task goes on to await what the kernel cannot resume. */
 function noteOutsideCall(): void {
@@ -53,8 +54,11 @@ function simulatedGlobals(): Record<string, unknown> {
 }
 
 /** The first task of a guest file. It evaluates the module, so each board has its own variables. */
-export async function loadGuestModule(file: string): Promise<() => unknown> {
-  const evaluate = await prepareModule(file);
+export async function loadGuestModule(
+  file: string,
+  entryPoints: EntryPoints,
+): Promise<() => unknown> {
+  const evaluate = await prepareModule(file, entryPoints);
   return () => {
     const exports = evaluate(simulatedGlobals(), watchedModule);
     const main = typeof exports === 'function' ? exports : exports.default;

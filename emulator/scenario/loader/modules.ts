@@ -9,22 +9,21 @@ import { suggest } from '../../input/suggest.js';
 
 type Exports = Record<string, unknown>;
 
-/** A user's `tickwire/...` imports get this running copy, and only the parts that they name. */
-const ENTRY_POINTS: Record<string, () => Promise<object>> = {
-  tickwire: () => import('../../entry/host.js'),
-  'tickwire/guest': () => import('../../entry/guest.js'),
-  'tickwire/ti/drivers': () => import('../../entry/ti-drivers.js'),
-  'tickwire/ti/pdk': () => import('../../entry/ti-pdk.js'),
-  'tickwire/ti/mcuplus': () => import('../../entry/ti-mcuplus.js'),
-  'tickwire/baseplatform': () => import('../../entry/baseplatform.js'),
-};
+/** What a user's `tickwire/...` imports get: this running copy, loaded only where it is named. */
+export type EntryPoints = Readonly<Record<string, () => Promise<object>>>;
+
+/** Bundles and evaluates a user's TypeScript or JavaScript file, and gives its exports. */
+export type ModuleLoader = (file: string) => Promise<Exports>;
 
 /** Evaluates a module afresh, with these names in place of the globals. */
 type ModuleFactory = (globals: Exports, adaptImport?: (exports: unknown) => unknown) => Exports;
 
-export async function prepareModule(file: string): Promise<ModuleFactory> {
+export async function prepareModule(
+  file: string,
+  entryPoints: EntryPoints,
+): Promise<ModuleFactory> {
   const bundle = await bundleModule(file);
-  const entries = await loadEntryPoints(bundle);
+  const entries = await loadEntryPoints(bundle, entryPoints);
   const path = resolve(file);
   return (globals, adaptImport = (exports) => exports) => {
     const module = { exports: {} as Exports };
@@ -43,8 +42,8 @@ export async function prepareModule(file: string): Promise<ModuleFactory> {
 }
 
 /** Loads a custom device or peripheral. What it prints goes to standard error. */
-export async function loadUserModule(file: string): Promise<Exports> {
-  const evaluate = await prepareModule(file);
+export async function loadUserModule(file: string, entryPoints: EntryPoints): Promise<Exports> {
+  const evaluate = await prepareModule(file, entryPoints);
   try {
     return evaluate({ console: new Console(process.stderr) });
   } catch (error) {
@@ -53,18 +52,21 @@ export async function loadUserModule(file: string): Promise<Exports> {
   }
 }
 
-async function loadEntryPoints({ file, code }: Bundle): Promise<Map<string, object>> {
+async function loadEntryPoints(
+  { file, code }: Bundle,
+  entryPoints: EntryPoints,
+): Promise<Map<string, object>> {
   const entries = new Map<string, object>();
   for (const [, variable, name] of code.matchAll(
     /^(?:var (\w+) = )?.*\brequire\("(tickwire(?:\/.*?)?)"\)/gm,
   )) {
-    if (!Object.hasOwn(ENTRY_POINTS, name)) {
+    if (!Object.hasOwn(entryPoints, name)) {
       throw new InputError(
-        `${file}: cannot import "${name}"; ${suggest(name, Object.keys(ENTRY_POINTS))}`,
+        `${file}: cannot import "${name}"; ${suggest(name, Object.keys(entryPoints))}`,
       );
     }
     // A plain copy: V8 reads it faster than a module namespace.
-    const exports = entries.get(name) ?? { ...(await ENTRY_POINTS[name]()) };
+    const exports = entries.get(name) ?? { ...(await entryPoints[name]()) };
     entries.set(name, exports);
     if (variable?.startsWith('import_')) checkImports(file, code, variable, name, exports);
   }

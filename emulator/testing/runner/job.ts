@@ -2,7 +2,8 @@ import { formatDiagnostic } from '../../../bus/diagnostic-log.js';
 import type { FaultKind } from '../../../bus/faults.js';
 import { InputError } from '../../input/input-error.js';
 import type { Outcome } from '../../../bus/run-control.js';
-import { Session, type SessionOptions } from '../../run/session.js';
+import type { SessionOptions } from '../../run/options.js';
+import { type Services, Session } from '../../run/session.js';
 import { readScenarioFile } from '../../scenario/scenario-file.js';
 import { siteName } from '../../checks/fault-plan.js';
 
@@ -34,6 +35,7 @@ export function resultWithoutRun(outcome: Outcome, seconds: number): JobResult {
 
 export async function runJob(
   { file, options }: Job,
+  services: Services,
   onStart: (timeout: number) => void,
 ): Promise<JobResult> {
   const start = performance.now();
@@ -45,8 +47,12 @@ export async function runJob(
     if (output.length > 2 * OUTPUT_LIMIT) output = output.slice(-OUTPUT_LIMIT);
   };
   try {
-    const session = await Session.open(await readScenarioFile(file), { ...options, stdout });
-    onStart(session.runner.timeout);
+    const session = await Session.open(
+      await readScenarioFile(file),
+      { ...options, stdout },
+      services,
+    );
+    onStart(session.loop.timeout);
     const { status, reason, time, diagnostics } = await session.run();
     const sites = session.machine.observatory.faultSites.map((site) => ({
       name: siteName(site),

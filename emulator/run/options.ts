@@ -1,0 +1,26 @@
+import { SECOND } from '../../scheduler/time.js';
+
+/** The wall-clock limit. */
+export const DEFAULT_TIMEOUT = 60 * SECOND;
+
+/** These override the scenario. Times are in ns. */
+export interface SessionOptions {
+  until?: number;
+  /** On the host's clock; Infinity for none. */
+  timeout?: number;
+  /** Simulated time after which a run with no `until` counts as hung. */
+  giveUpAt?: number;
+  seed?: number;
+  strict?: boolean;
+  vcd?: string;
+  trace?: string;
+  report?: string;
+  /** Takes the guest's output as it comes. */
+  stdout?: (data: string | Uint8Array) => void;
+  /** False keeps devices from saving images and recordings. */
+  writeFiles?: boolean;
+  /** In addition to the scenario's, and not yet checked. */
+  faults?: readonly Record<string, unknown>[];
+  /** Whether expectations and the golden trace are checked. `update` rewrites the trace. */
+  checks?: 'all' | 'update' | 'none';
+}
