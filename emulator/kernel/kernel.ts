@@ -3,6 +3,7 @@ import { type DiagnosticType, qualify } from '../../bus/diagnostic-log.js';
 import type { InterruptController } from '../../bus/interrupts.js';
 import type { AccessSize } from '../../bus/memory.js';
 import type { Observatory, Probe } from '../../bus/probe.js';
+import type { ChipDescription } from '../../peripherals/description.js';
 import { CPU_HZ } from '../../peripherals/memory-map.js';
 import type { Random } from '../../scheduler/random.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
@@ -19,6 +20,7 @@ import { type TaskHost, Tasks } from './tasks.js';
 /** What a kernel runs on. */
 export interface Hardware {
   readonly name: string;
+  readonly description: ChipDescription;
   readonly scheduler: Scheduler;
   readonly observatory: Observatory;
   readonly control: RunControl;
@@ -50,6 +52,7 @@ export class Kernel implements TaskHost, HandlerHost {
   readonly scheduler: Scheduler;
   readonly control: RunControl;
   readonly bus: Bus;
+  readonly chip: ChipDescription;
   readonly tasks: Tasks;
   readonly handlers: Handlers;
   readonly calls: Calls;
@@ -71,6 +74,7 @@ export class Kernel implements TaskHost, HandlerHost {
     this.scheduler = hardware.scheduler;
     this.control = hardware.control;
     this.bus = hardware.bus;
+    this.chip = hardware.description;
     const probe = this.probe('kernel');
     this.tasks = new Tasks(this, probe);
     this.handlers = new Handlers(this, hardware.interrupts, probe);

@@ -10,6 +10,8 @@ import {
   SRAM_BASE,
   SRAM_SIZE,
 } from '../../peripherals/memory-map.js';
+import { CC2745R10 } from '../../peripherals/chips/cc2745r10.js';
+import type { ChipDescription } from '../../peripherals/description.js';
 import type { Peripheral } from '../../peripherals/peripheral.js';
 import type { Random } from '../../scheduler/random.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
@@ -48,6 +50,7 @@ const DEFAULT_INJECTED_LATENCY = 500 * US;
 
 /** One CC27xx: the frame into which blocks install their models. */
 export class Chip implements Hardware {
+  readonly description: ChipDescription = CC2745R10;
   readonly scheduler: Scheduler;
   readonly observatory: Observatory;
   readonly control: RunControl;

@@ -1,0 +1,82 @@
+/** A stretch of the address space. */
+export interface Region {
+  readonly base: number;
+  readonly size: number;
+}
+
+export interface CoreDescription {
+  /** As CMSIS names it. */
+  readonly name: 'CM33' | 'CM0PLUS';
+  readonly priorityBits: number;
+  readonly fpu: boolean;
+}
+
+export interface PinDescription {
+  readonly count: number;
+  /** Where each function is offered, as `{ pin: PORTCFG }`. */
+  readonly functions: Readonly<Record<string, Readonly<Record<number, number>>>>;
+  /** The analog input of each pin that has one. */
+  readonly analogInputs: Readonly<Record<number, number>>;
+  /** The wiring of the chip's LaunchPad, and free pins for the buses that it leaves open. */
+  readonly board: Readonly<Record<string, number>>;
+}
+
+export interface EventRoutes {
+  /** The events that a selector can choose, by their number. A block's name means its interrupt. */
+  readonly numbers: Readonly<Record<string, number>>;
+  /** The n of each interrupt CPUIRQn, whose event software chooses. */
+  readonly interrupts: readonly number[];
+  /** For each peripheral trigger: its value in DMACHnSEL, and the DMA channels that have it. */
+  readonly dmaTriggers: Readonly<Record<string, { id: number; channels: readonly number[] }>>;
+}
+
+/** What sets one chip apart from another. Models, the core, drivers and tools all read it. */
+export interface ChipDescription {
+  /** The part number. */
+  readonly name: string;
+  readonly family: string;
+  readonly core: CoreDescription;
+  /** In Hz. `peripheral` is the clock of the serial blocks and the ADC. */
+  readonly clocks: { readonly cpu: number; readonly peripheral: number };
+  /** `fcfg` holds the factory's values, and `ccfg` the customer's boot configuration. */
+  readonly memories: Readonly<Record<'flash' | 'sram' | 'rom' | 'fcfg' | 'ccfg', Region>>;
+  /** The address of each block, and of the memories inside blocks. */
+  readonly base: Readonly<Record<string, number>>;
+  /** The exception number of each interrupt line. */
+  readonly exceptions: Readonly<Record<string, number>>;
+  /** Each gated block's number: 32 times its bank of CLKCTL's registers, plus its bit. */
+  readonly clockGates: Readonly<Record<string, number>>;
+  readonly pins: PinDescription;
+  readonly events: EventRoutes;
+  /** Blocks of the real chip that have no model. */
+  readonly unmodelled: readonly (readonly [name: string, base: number, size: number])[];
+}
+
+/** The exceptions of any Cortex-M core, which only firmware has. */
+export const CORE_EXCEPTION = {
+  NMI: 2,
+  HardFault: 3,
+  MemManage: 4,
+  BusFault: 5,
+  UsageFault: 6,
+  SVCall: 11,
+  PendSV: 14,
+  SysTick: 15,
+} as const;
+
+export function exceptionName(chip: ChipDescription, exception: number): string {
+  const isIt = ([, number]: [string, number]): boolean => number === exception;
+  const entry =
+    Object.entries(chip.exceptions).find(isIt) ?? Object.entries(CORE_EXCEPTION).find(isIt);
+  return entry?.[0] ?? `exception ${exception}`;
+}
+
+export function contains({ base, size }: Region, address: number): boolean {
+  return address >= base && address < base + size;
+}
+
+/** Says what the real chip has at an address where the bus has nothing. */
+export function explainUnmapped(chip: ChipDescription, address: number): string | undefined {
+  const block = chip.unmodelled.find(([, base, size]) => contains({ base, size }, address));
+  return block && `that is ${block[0]}, which Tickwire does not model`;
+}
