@@ -1,23 +1,16 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { layers } from './scripts/lint/layers.js';
+import { noCircles } from './scripts/lint/no-circles.js';
 
 const SOURCE = ['scheduler/**/*.ts', 'bus/**/*.ts', 'peripherals/**/*.ts', 'emulator/**/*.ts'];
 
-const noNode = { regex: '^node:', message: 'Only emulator/ may use Node.' };
-const noFolders = (...folders) => ({
-  regex: `^(\\.\\./)+(${folders.join('|')})/|^tickwire`,
-  message: 'Imports go down the layers only: emulator, peripherals, bus, scheduler.',
-});
 const noModels = {
   regex:
     '/peripherals/(?!(.*/)?([a-z0-9-]*registers|memory-map)\\.js$)|/(board|scenario|cpu)/|/bus/(?!(format|diagnostic-log|registers|probe)\\.js$)',
   message: 'A driver imports register tables and the kernel, never a model.',
 };
-const restrict = (files, ...patterns) => ({
-  files: [files],
-  rules: { 'no-restricted-imports': ['error', { patterns }] },
-});
 
 export default tseslint.config(
   { ignores: ['dist'] },
@@ -32,7 +25,10 @@ export default tseslint.config(
   },
   {
     files: SOURCE,
+    plugins: { tickwire: { rules: { layers, 'no-circles': noCircles } } },
     rules: {
+      'tickwire/layers': 'error',
+      'tickwire/no-circles': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-non-null-assertion': 'error',
     },
@@ -47,10 +43,10 @@ export default tseslint.config(
     ],
     rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
   },
-  restrict('scheduler/**', noNode, noFolders('bus', 'peripherals', 'emulator')),
-  restrict('bus/**', noNode, noFolders('peripherals', 'emulator')),
-  restrict('peripherals/**', noNode, noFolders('emulator')),
-  restrict('emulator/drivers/**', noModels),
+  {
+    files: ['emulator/drivers/**'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [noModels] }] },
+  },
   {
     files: ['tests/**'],
     languageOptions: { globals: globals.mocha },
