@@ -1,6 +1,7 @@
 import type { Bus } from '../../bus/bus.js';
-import type { Core } from './core.js';
-import { LR, SP } from './state.js';
+import type { Symbols } from '../formats/image/symbols.js';
+import type { CorePort } from './port.js';
+import { type CoreState, LR, SP } from './state.js';
 import { signExtend } from './translate/encoding.js';
 
 const WORDS_SEARCHED = 512;
@@ -16,8 +17,11 @@ interface Call {
  * The calls that seem to have led to the current instruction, innermost first. They are found by
  * searching LR and the stack for return addresses, so one may be missing or left over from earlier.
  */
-export function callers({ state, chip, symbols, pc }: Core): number[] {
-  const { ram, bus } = chip;
+export function callers(
+  { ram, bus }: Pick<CorePort, 'ram' | 'bus'>,
+  state: CoreState,
+  symbols: Symbols,
+): number[] {
   const candidates = [state.r[LR] >>> 0];
   for (
     let at = state.r[SP] >>> 0;
@@ -31,7 +35,7 @@ export function callers({ state, chip, symbols, pc }: Core): number[] {
     const call = candidate & 1 ? callBefore(bus, candidate - 1) : undefined;
     if (call === undefined || call.address === found.at(-1)) continue;
     // A call of another function has returned already, unless that one ended in a jump to this.
-    const callee = symbols.functionAt(found.at(-1) ?? pc);
+    const callee = symbols.functionAt(found.at(-1) ?? state.pc);
     const { target } = call;
     if (callee && target !== undefined && target !== callee.address) {
       if (!jumpsTo(bus, symbols.functionAt(target), callee.address)) continue;

@@ -1,29 +1,40 @@
-import { CPU_HZ } from '../../peripherals/memory-map.js';
 import { Clock } from '../../scheduler/clock.js';
 import { SECOND } from '../../scheduler/time.js';
 
 /** The name of the timer that drives a core. It lets all else due at its instant go first. */
 export const CORE_TIMER = 'cpu';
 
-/** This many cycles make a whole number of nanoseconds. */
-const CYCLES = 12;
-const NANOSECONDS = (CYCLES * SECOND) / CPU_HZ;
-/** Up to here, the products below are exact. */
-const SHORT_CUT_LIMIT = 2 ** 45;
+const EXACT_PRODUCTS = 2 ** 52;
 
 /** The core's clock. It is asked at every access to a register, so it takes a short cut. */
 export class CoreClock extends Clock {
-  constructor(origin: number) {
-    super(CPU_HZ, origin);
+  /** An even number of cycles that makes a whole number of nanoseconds. */
+  private readonly cycles: number;
+  private readonly nanoseconds: number;
+  /** Up to here, the products below are exact. */
+  private readonly shortCutLimit: number;
+
+  constructor(origin: number, hz = 96e6) {
+    super(hz, origin);
+    const common = greatestCommonDivisor(hz, SECOND);
+    this.cycles = (2 * hz) / common;
+    this.nanoseconds = (2 * SECOND) / common;
+    this.shortCutLimit = EXACT_PRODUCTS / Math.max(this.cycles, this.nanoseconds);
   }
 
   override edge(n: number): number {
-    if (n > SHORT_CUT_LIMIT) return super.edge(n);
-    return this.origin + Math.floor((n * NANOSECONDS + CYCLES / 2) / CYCLES);
+    if (n > this.shortCutLimit) return super.edge(n);
+    const { cycles, nanoseconds } = this;
+    return this.origin + Math.floor((n * nanoseconds + cycles / 2) / cycles);
   }
 
   override cyclesAt(time: number): number {
-    if (time > SHORT_CUT_LIMIT) return super.cyclesAt(time);
-    return Math.floor(((time - this.origin) * CYCLES + CYCLES / 2 - 1) / NANOSECONDS);
+    if (time > this.shortCutLimit) return super.cyclesAt(time);
+    const { cycles, nanoseconds } = this;
+    return Math.floor(((time - this.origin) * cycles + cycles / 2 - 1) / nanoseconds);
   }
+}
+
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }

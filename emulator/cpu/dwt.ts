@@ -1,5 +1,6 @@
+import type { Probe } from '../../bus/probe.js';
 import { RegisterFile } from '../../bus/register-file.js';
-import type { Core } from './core.js';
+import type { Pace } from './pace.js';
 import { DWT_REGISTERS } from './registers.js';
 
 /** The cycle counter of the data watchpoint and trace unit. */
@@ -9,21 +10,24 @@ export class Dwt {
   /** The core's count of cycles when CYCCNT last held its stored value, while it is counting. */
   private since: number | undefined = undefined;
 
-  constructor(private readonly core: Core) {
-    this.registers = new RegisterFile(DWT_REGISTERS, core.chip.probe('dwt'), {
+  constructor(
+    probe: Probe,
+    private readonly pace: Pick<Pace, 'cyclesAwake'>,
+  ) {
+    this.registers = new RegisterFile(DWT_REGISTERS, probe, {
       CTRL: { write: () => this.restartFrom(this.count()) },
       CYCCNT: { value: () => this.count(), write: (value) => this.restartFrom(value) },
     });
   }
 
   private count(): number {
-    const counted = this.since === undefined ? 0 : this.core.cyclesAwake - this.since;
+    const counted = this.since === undefined ? 0 : this.pace.cyclesAwake - this.since;
     return (this.registers.cells.CYCCNT.value + counted) >>> 0;
   }
 
   private restartFrom(count: number): void {
     const { CTRL, CYCCNT } = this.registers.cells;
     CYCCNT.value = count;
-    this.since = CTRL.has(DWT_REGISTERS.CTRL.CYCCNTENA) ? this.core.cyclesAwake : undefined;
+    this.since = CTRL.has(DWT_REGISTERS.CTRL.CYCCNTENA) ? this.pace.cyclesAwake : undefined;
   }
 }

@@ -1,13 +1,15 @@
 import { hex } from '../../bus/format.js';
-import type { Probe } from '../../bus/probe.js';
-import { CORE_EXCEPTION, exceptionName, SRAM_BASE } from '../../peripherals/memory-map.js';
+import { CORE_EXCEPTION, exceptionName } from '../../peripherals/description.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { formatTime, MS, US } from '../../scheduler/time.js';
+import type { Symbols } from '../formats/image/symbols.js';
 import { callers } from './backtrace.js';
-import type { Core } from './core.js';
 import { FIRMWARE_STOPPED, HANDLED_FAULT, HARD_FAULT } from './diagnostics.js';
 import { CpuFault, type Fault, FAULT_CAUSES } from './faults.js';
-import { LR, PC, SP } from './state.js';
+import type { CorePort } from './port.js';
+import type { Sleep } from './sleep.js';
+import { type CoreState, LR, PC, SP } from './state.js';
+import type { VectorTable } from './vector-table.js';
 
 const { HardFault, UsageFault } = CORE_EXCEPTION;
 
@@ -19,7 +21,6 @@ const STACK_REACH = 1024;
 
 /** Describes faults, and ends the run for those that the firmware does not get over. */
 export class FaultReporter {
-  private readonly probe: Probe;
   private readonly graceTimer: Timer;
   /** The report of the fault that fails the run, or else of the latest that a handler was given. */
   private lines: string[] = [];
@@ -28,31 +29,38 @@ export class FaultReporter {
   /** True once the run's reason holds the report, so that the summary need not. */
   private printed = false;
 
-  constructor(private readonly core: Core) {
-    const { chip } = core;
-    this.probe = chip.probe('cpu');
-    this.graceTimer = chip.scheduler.timer('end after a fault', () => this.onStandstill());
-    chip.summaries.push(() => (this.doomed && !this.printed ? this.lines : []));
+  constructor(
+    private readonly port: Omit<CorePort, 'power' | 'flash'>,
+    private readonly state: CoreState,
+    private readonly sleep: Pick<Sleep, 'rest'>,
+    private readonly vectors: VectorTable,
+    private readonly symbols: Symbols,
+  ) {
+    this.graceTimer = port.scheduler.timer('end after a fault', () => this.onStandstill());
+  }
+
+  /** For the run's closing summary. */
+  summary(): string[] {
+    return this.doomed && !this.printed ? this.lines : [];
   }
 
   /** Notes a fault for which the core is about to enter the handler of `exception`. */
   report(fault: CpuFault, exception: number): void {
-    const { chip, exceptions } = this.core;
     const hard = exception === HardFault;
-    const message = `${causeOf(fault)}: ${this.explain(fault)}`;
-    this.probe.report(hard ? HARD_FAULT : HANDLED_FAULT, message, fault.kind);
+    const message = `${this.causeOf(fault)}: ${this.explain(fault)}`;
+    this.port.probe.report(hard ? HARD_FAULT : HANDLED_FAULT, message, fault.kind);
     if (!this.doomed) {
       this.lines = this.describe(fault);
       this.graceTimer.after(HANDLER_GRACE);
     }
     this.doomed ||= hard;
-    const handler = exceptions.vector(exception) ?? 0;
-    if (!(handler & 1) || !chip.bus.memoryAt(handler)) this.abort(message, this.lines);
+    const handler = this.vectors.at(exception) ?? 0;
+    if (!(handler & 1) || !this.port.bus.memoryAt(handler)) this.abort(message, this.lines);
   }
 
   /** Stops the core for a fault that no handler can be given. */
   fail(fault: Fault): void {
-    const place = this.core.symbols.describe(this.core.pc);
+    const place = this.symbols.describe(this.state.pc);
     const lines = this.handlingFault
       ? [...this.lines, `its handler then failed in ${place}: ${fault.message}`]
       : this.describe(fault);
@@ -61,8 +69,8 @@ export class FaultReporter {
 
   /** Stops the core for good, and fails the run with `lines`. */
   abort(message: string, lines: string[]): void {
-    this.core.rest('aborted');
-    if (!this.doomed) this.probe.report(FIRMWARE_STOPPED, message);
+    this.sleep.rest('aborted');
+    if (!this.doomed) this.port.probe.report(FIRMWARE_STOPPED, message);
     this.doomed = true;
     this.lines = lines;
     this.failOnceQuiet();
@@ -75,38 +83,37 @@ export class FaultReporter {
 
   /** Ends the run as soon as what the firmware has printed has got out. */
   private failOnceQuiet(): void {
-    const { scheduler, stillSending, control } = this.core.chip;
+    const { scheduler, host } = this.port;
     this.graceTimer.cancel();
     const deadline = scheduler.now + HANDLER_GRACE;
     const timer = scheduler.timer('end of the firmware', () => {
-      const sending = stillSending.some((isSending) => isSending());
-      if (sending && scheduler.now < deadline) return timer.after(QUIET_CHECK_INTERVAL);
+      if (host.isSending() && scheduler.now < deadline) return timer.after(QUIET_CHECK_INTERVAL);
       this.printed = true;
-      control.halt('failed', this.lines.join('\n  '));
+      host.fail(this.lines.join('\n  '));
     });
     timer.after(0);
   }
 
   private get handlingFault(): boolean {
-    return this.core.chip.interrupts.active.some((n) => n >= HardFault && n <= UsageFault);
+    return this.port.interrupts.active.some((n) => n >= HardFault && n <= UsageFault);
   }
 
   /** Adds the likely mistake, where the core's state gives it away. */
   private explain(fault: Fault): string {
     if (!(fault instanceof CpuFault)) return fault.message;
     const { kind, address = Infinity, message } = fault;
-    const { r, exception } = this.core.state;
-    if (address < SRAM_BASE && Math.abs(address - r[SP]) < STACK_REACH)
+    const { r, exception } = this.state;
+    if (address < this.port.ram.base && Math.abs(address - r[SP]) < STACK_REACH)
       return `${message}; the stack has overflowed`;
-    const atEntry = exception !== 0 && this.core.exceptions.vector(exception) === (r[PC] ^ 1) >>> 0;
+    const atEntry = exception !== 0 && this.vectors.at(exception) === (r[PC] ^ 1) >>> 0;
     return atEntry && kind === 'INVSTATE'
-      ? `${message}; the vector table has no handler for ${exceptionName(exception)}`
+      ? `${message}; the vector table has no handler for ${this.nameOf(exception)}`
       : message;
   }
 
   private describe(fault: Fault): string[] {
-    const { state, symbols, chip, pc, title } = this.core;
-    const { r } = state;
+    const { state, symbols, port } = this;
+    const { r, pc } = state;
     const cell = (name: string, value: number): string => `${name.padEnd(4)}${hex(value, 8)}`;
     const cells = [
       ...Array.from({ length: 13 }, (_, n) => cell(`r${n}`, r[n])),
@@ -114,19 +121,25 @@ export class FaultReporter {
       cell('lr', r[LR]),
       cell('pc', pc),
     ];
-    const mode = state.exception ? `the ${exceptionName(state.exception)} handler` : 'thread mode';
-    const what = fault instanceof CpuFault ? `faulted with a ${causeOf(fault)}` : 'stopped';
+    const mode = state.exception ? `the ${this.nameOf(state.exception)} handler` : 'thread mode';
+    const what = fault instanceof CpuFault ? `faulted with a ${this.causeOf(fault)}` : 'stopped';
     return [
-      `${title} ${what} at ${formatTime(chip.scheduler.now)}: ${this.explain(fault)}`,
+      `${port.host.title} ${what} at ${formatTime(port.scheduler.now)}: ${this.explain(fault)}`,
       `  in ${symbols.describe(pc)}`,
-      ...callers(this.core).map((address) => `  called from ${symbols.describe(address)}`),
+      ...callers(port, state, symbols).map(
+        (address) => `  called from ${symbols.describe(address)}`,
+      ),
       ...[0, 4, 8, 12].map((n) => `  ${cells.slice(n, n + 4).join('  ')}`),
       `  xpsr ${hex(state.xpsr, 8)}, in ${mode}`,
     ];
   }
-}
 
-/** `BusFault (PRECISERR)`. */
-function causeOf({ kind }: CpuFault): string {
-  return `${exceptionName(FAULT_CAUSES[kind][0])} (${kind})`;
+  /** `BusFault (PRECISERR)`. */
+  private causeOf({ kind }: CpuFault): string {
+    return `${this.nameOf(FAULT_CAUSES[kind][0])} (${kind})`;
+  }
+
+  private nameOf(exception: number): string {
+    return exceptionName(this.port.description, exception);
+  }
 }

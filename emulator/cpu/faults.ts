@@ -1,6 +1,10 @@
 import { BusFault } from '../../bus/bus.js';
 import { hex } from '../../bus/format.js';
-import { CORE_EXCEPTION, explainUnmapped } from '../../peripherals/memory-map.js';
+import {
+  type ChipDescription,
+  CORE_EXCEPTION,
+  explainUnmapped,
+} from '../../peripherals/description.js';
 
 /** Each cause's exception, and its bit in CFSR, or for a HardFault in HFSR. */
 export const FAULT_CAUSES = {
@@ -49,9 +53,13 @@ export function explainUndefined(bits: number): string {
 export type Fault = CpuFault | Unsupported;
 
 /** Throws what is no concern of the core's again. A bus error is given the cause `kind`. */
-export function asFault(error: unknown, kind: FaultCause = 'PRECISERR'): Fault {
+export function asFault(
+  chip: ChipDescription,
+  error: unknown,
+  kind: FaultCause = 'PRECISERR',
+): Fault {
   if (error instanceof CpuFault || error instanceof Unsupported) return error;
   if (!(error instanceof BusFault)) throw error;
-  if (error.reason === explainUnmapped(error.address)) return new Unsupported(error.message);
+  if (error.reason === explainUnmapped(chip, error.address)) return new Unsupported(error.message);
   return new CpuFault(kind, error.message, kind === 'PRECISERR' ? error.address : undefined);
 }

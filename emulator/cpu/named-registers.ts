@@ -22,7 +22,9 @@ const SYSTEM = [
 ] as const;
 
 /** r0 to r12, sp, lr, pc and xpsr; the stack pointers and masks; s0 to s31 and fpscr. */
-export function namedRegisters(core: Core): NamedRegister[] {
+export function namedRegisters(
+  core: Pick<Core, 'state' | 'special' | 'fpu' | 'jumpTo'>,
+): NamedRegister[] {
   const { state, special, fpu } = core;
   const named = (
     name: string,
@@ -54,7 +56,7 @@ export function namedRegisters(core: Core): NamedRegister[] {
       (value) => state.setStackPointer(state.stack, value),
     ),
     element('lr', 'core', state.r, LR),
-    named('pc', 'core', () => core.pc, jump),
+    named('pc', 'core', () => state.pc, jump),
     named(
       'xpsr',
       'core',

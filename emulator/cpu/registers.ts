@@ -9,7 +9,7 @@ import {
   w1c,
   wo,
 } from '../../bus/registers.js';
-import { CORE_EXCEPTION } from '../../peripherals/memory-map.js';
+import { CORE_EXCEPTION } from '../../peripherals/description.js';
 import { FAULT_CAUSES } from './faults.js';
 
 export const DWT_BASE = 0xe000_1000;

@@ -1,9 +1,8 @@
 import { Memory } from '../../bus/memory.js';
-import type { Core } from './core.js';
+import type { Region } from '../../peripherals/description.js';
 import type { FunctionSymbol } from '../formats/image/symbols.js';
-
-export const ROM_BASE = 0x0f00_0000;
-export const ROM_SIZE = 0x400;
+import { Unsupported } from './faults.js';
+import type { Sleep } from './sleep.js';
 
 const TABLE_OFFSET = 0x4c;
 const CODE_OFFSET = 0x100;
@@ -30,33 +29,37 @@ const CODE: Record<string, readonly number[] | undefined> = {
   HapiClz: [0xfab0, 0xf080],
 };
 
-const SERVICES: Record<string, ((core: Core) => void) | undefined> = {
-  HapiEnterStandby: (core) => core.rest('standby'),
-  HapiCountBits({ state: { r } }) {
+type Service = (r: Int32Array, sleep: Pick<Sleep, 'rest'>) => void;
+
+const SERVICES: Record<string, Service | undefined> = {
+  HapiEnterStandby: (_, sleep) => sleep.rest('standby'),
+  HapiCountBits(r) {
     r[0] = (r[0] >>> 0).toString(2).replaceAll('0', '').length;
   },
 };
 
-export const ROM_FUNCTIONS: readonly FunctionSymbol[] = ENTRIES.map((name, index) => ({
-  name,
-  address: ROM_BASE + CODE_OFFSET + index * STUB_SIZE,
-  size: STUB_SIZE,
-}));
+export function romFunctions({ base }: Region): FunctionSymbol[] {
+  return ENTRIES.map((name, index) => ({
+    name,
+    address: base + CODE_OFFSET + index * STUB_SIZE,
+    size: STUB_SIZE,
+  }));
+}
 
 /** A stand-in for the boot ROM: its table of functions, and a stub for each. */
-export function buildRom(): Memory {
-  const rom = new Memory('rom', ROM_BASE, new Uint8Array(ROM_SIZE), false);
-  for (const [index, { name, address }] of ROM_FUNCTIONS.entries()) {
-    rom.write(ROM_BASE + TABLE_OFFSET + index * 4, address | 1, 4);
+export function buildRom(region: Region): Memory {
+  const rom = new Memory('rom', region.base, new Uint8Array(region.size), false);
+  for (const [index, { name, address }] of romFunctions(region).entries()) {
+    rom.write(region.base + TABLE_OFFSET + index * 4, address | 1, 4);
     const code = [...(CODE[name] ?? [BKPT | index]), BX_LR];
     code.forEach((halfword, i) => rom.write(address + i * 2, halfword, 2));
   }
   return rom;
 }
 
-export function callRom(core: Core, index: number): void {
+export function callRom(index: number, r: Int32Array, sleep: Pick<Sleep, 'rest'>): void {
   const name = ENTRIES[index];
   const service = SERVICES[name];
-  if (service) service(core);
-  else core.unsupported(`it called the ROM function ${name}, which is not modelled`);
+  if (!service) throw new Unsupported(`it called the ROM function ${name}, which is not modelled`);
+  service(r, sleep);
 }

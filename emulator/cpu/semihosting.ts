@@ -1,6 +1,10 @@
 import { hex } from '../../bus/format.js';
 import { MS, SECOND } from '../../scheduler/time.js';
-import type { Core } from './core.js';
+import type { FaultReporter } from './fault-reporter.js';
+import { Unsupported } from './faults.js';
+import type { MemoryPort } from './memory-port.js';
+import type { CorePort } from './port.js';
+import type { Sleep } from './sleep.js';
 import { SP } from './state.js';
 
 /** The number of the BKPT that asks the host for a service. */
@@ -31,18 +35,25 @@ const FEATURES = [0x53, 0x48, 0x46, 0x42, 0b11];
 export class Semihosting {
   private featuresPosition = 0;
 
-  constructor(private readonly core: Core) {}
+  constructor(
+    private readonly port: Pick<CorePort, 'bus' | 'scheduler' | 'host'>,
+    private readonly r: Int32Array,
+    private readonly memory: MemoryPort,
+    private readonly sleep: Pick<Sleep, 'rest'>,
+    private readonly faults: Pick<FaultReporter, 'abort'>,
+  ) {}
 
   serve(): void {
-    const { r } = this.core.state;
+    const { r } = this;
     // Text that a UART has already sent comes first, and DMA may owe the buffer some data.
-    this.core.chip.bus.catchUp();
+    this.port.bus.catchUp();
     r[0] = this.perform(r[0], r[1]) ?? r[0];
   }
 
   private perform(operation: number, block: number): number | void {
-    const { chip, memory, state } = this.core;
-    const { now } = chip.scheduler;
+    const { memory } = this;
+    const { host, scheduler } = this.port;
+    const { now } = scheduler;
     const argument = (index: number): number => memory.read32(block + index * 4);
     switch (operation) {
       case SYS.OPEN:
@@ -53,12 +64,12 @@ export class Semihosting {
       case SYS.CLOSE:
         return 0;
       case SYS.WRITEC:
-        return chip.print(this.bytes(block, 1));
+        return host.print(this.bytes(block, 1));
       case SYS.WRITE0:
-        return chip.print(this.bytes(block));
+        return host.print(this.bytes(block));
       case SYS.WRITE:
         if (argument(0) !== CONSOLE) return argument(2);
-        chip.print(this.bytes(argument(1), argument(2)));
+        host.print(this.bytes(argument(1), argument(2)));
         return 0;
       case SYS.READ:
         return argument(0) === FEATURES_FILE
@@ -97,7 +108,7 @@ export class Semihosting {
         return 0;
       case SYS.HEAPINFO:
         // Zeros leave the heap to the linker, but newlib's start-up code loads SP from the third.
-        for (const [i, word] of [0, 0, state.r[SP] & ~7, 0].entries())
+        for (const [i, word] of [0, 0, this.r[SP] & ~7, 0].entries())
           memory.write32(argument(0) + i * 4, word);
         return;
       case SYS.EXIT:
@@ -105,7 +116,7 @@ export class Semihosting {
       case SYS.EXIT_EXTENDED:
         return this.exit(argument(0), argument(1));
       default:
-        this.core.unsupported(`${hex(operation)} is not a semihosting operation`);
+        throw new Unsupported(`${hex(operation)} is not a semihosting operation`);
     }
   }
 
@@ -113,7 +124,7 @@ export class Semihosting {
   private bytes(address: number, length?: number): Uint8Array {
     const bytes: number[] = [];
     while (length === undefined || bytes.length < length >>> 0) {
-      const byte = this.core.memory.read8((address + bytes.length) | 0);
+      const byte = this.memory.read8((address + bytes.length) | 0);
       if (length === undefined && byte === 0) break;
       bytes.push(byte);
     }
@@ -123,16 +134,15 @@ export class Semihosting {
   /** Returns how many bytes it could not read. */
   private readFeatures(address: number, length: number): number {
     const bytes = FEATURES.slice(this.featuresPosition, this.featuresPosition + (length >>> 0));
-    bytes.forEach((byte, i) => this.core.memory.write8(address + i, byte));
+    bytes.forEach((byte, i) => this.memory.write8(address + i, byte));
     this.featuresPosition += bytes.length;
     return length - bytes.length;
   }
 
   private exit(reason: number, code: number): void {
-    const { core } = this;
-    if (reason === APPLICATION_EXIT && code === 0) return core.rest('exited');
+    if (reason === APPLICATION_EXIT && code === 0) return this.sleep.rest('exited');
     const how = reason === APPLICATION_EXIT ? `code ${code}` : `the error ${hex(reason)}`;
-    const message = `${core.title} exited with ${how}`;
-    core.faults.abort(message, [message]);
+    const message = `${this.port.host.title} exited with ${how}`;
+    this.faults.abort(message, [message]);
   }
 }

@@ -1,5 +1,6 @@
-import { PRIORITY_MASK, THREAD_PRIORITY } from '../../bus/interrupts.js';
-import type { Core } from './core.js';
+import { type InterruptController, THREAD_PRIORITY } from '../../bus/interrupts.js';
+import { Unsupported } from './faults.js';
+import type { CorePort } from './port.js';
 import {
   APSR_FLAGS,
   APSR_GE,
@@ -30,15 +31,16 @@ const FAULTMASK_PRIORITY = -1;
 
 /** The stack pointers, masks and CONTROL, and what follows from changing them. */
 export class SpecialRegisters {
-  private readonly state: CoreState;
+  private readonly interrupts: InterruptController;
+  /** The bits of a priority that the chip implements. */
+  private readonly priorityMask: number;
 
-  constructor(private readonly core: Core) {
-    this.state = core.state;
-  }
-
-  /** An interrupt that only PRIMASK holds back still ends a WFI. */
-  get maskWithoutPrimask(): number {
-    return this.state.faultmask ? FAULTMASK_PRIORITY : this.state.basepri || THREAD_PRIORITY;
+  constructor(
+    { interrupts, description }: Pick<CorePort, 'interrupts' | 'description'>,
+    private readonly state: CoreState,
+  ) {
+    this.interrupts = interrupts;
+    this.priorityMask = (0xff00 >> description.core.priorityBits) & 0xff;
   }
 
   /** MRS. */
@@ -94,9 +96,8 @@ export class SpecialRegisters {
   }
 
   write(number: number, value: number): void {
-    const { state } = this;
-    const { interrupts } = this.core.chip;
-    const priority = value & PRIORITY_MASK;
+    const { state, interrupts } = this;
+    const priority = value & this.priorityMask;
     switch (number) {
       case SPECIAL.msp:
       case SPECIAL.psp:
@@ -106,7 +107,7 @@ export class SpecialRegisters {
         state.stackLimits[stackOf(number)] = value & ~7;
         return;
       case SPECIAL.control:
-        this.core.floatReady = false;
+        state.floatReady = false;
         return state.setMode(
           state.exception,
           value & (CONTROL.nPRIV | CONTROL.SPSEL | FLOAT_CONTEXT),
@@ -126,15 +127,20 @@ export class SpecialRegisters {
         if (!(value & 1) || interrupts.executionPriority() >= 0) state.faultmask = value & 1;
         break;
     }
-    interrupts.mask = Math.min(this.maskWithoutPrimask, state.primask ? 0 : THREAD_PRIORITY);
+    interrupts.mask = Math.min(maskWithoutPrimask(state), state.primask ? 0 : THREAD_PRIORITY);
   }
 
   private requireSecure(number: number): void {
     if (number < NON_SECURE) return;
-    this.core.unsupported(
+    throw new Unsupported(
       'MRS or MSR of a Non-secure register belongs to TrustZone, and only the Secure state is modelled',
     );
   }
+}
+
+/** An interrupt that only PRIMASK holds back still ends a WFI. */
+export function maskWithoutPrimask({ faultmask, basepri }: CoreState): number {
+  return faultmask ? FAULTMASK_PRIORITY : basepri || THREAD_PRIORITY;
 }
 
 function stackOf(number: number): number {

@@ -45,11 +45,24 @@ export class CoreState {
   faultmask = 0;
   /** Which stack pointer r13 is. */
   stack = MAIN_STACK;
+  /** The event register of WFE and SEV. */
+  event = false;
+  /** False when the next floating-point instruction must call `startFloat`. */
+  floatReady = false;
+  /** The local monitor of LDREX and STREX. */
+  exclusive = false;
+  /** CCR.UNALIGN_TRP. */
+  trapsUnaligned = false;
 
   private otherStackPointer = 0;
 
   constructor() {
     this.setApsr(0);
+  }
+
+  /** Of the instruction that is running, or else of the next. */
+  get pc(): number {
+    return (this.r[PC] & ~1) >>> 0;
   }
 
   get privileged(): boolean {

@@ -1,8 +1,8 @@
 import type { RegisterHooks } from '../../bus/register-file.js';
-import { CORE_EXCEPTION } from '../../peripherals/memory-map.js';
+import { CORE_EXCEPTION } from '../../peripherals/description.js';
 import type { Clock } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
-import type { Chip } from '../machine/chip.js';
+import type { CorePort } from './port.js';
 import { SCS_REGISTERS } from './registers.js';
 
 const { SYST_CSR, SYST_RVR } = SCS_REGISTERS;
@@ -19,13 +19,13 @@ export class SysTick {
   private since = 0;
 
   constructor(
-    private readonly chip: Chip,
+    private readonly port: Pick<CorePort, 'scheduler' | 'interrupts' | 'power'>,
     private readonly clock: Clock,
   ) {
-    this.timer = chip.scheduler.timer('SysTick', () => {
-      chip.interrupts.setPending(CORE_EXCEPTION.SysTick, true);
+    this.timer = port.scheduler.timer('SysTick', () => {
+      port.interrupts.setPending(CORE_EXCEPTION.SysTick, true);
     });
-    chip.standby.watch((standby) => this.change(() => (this.frozen = standby)));
+    port.power.standby.watch((standby) => this.change(() => (this.frozen = standby)));
   }
 
   hooks(): Record<string, RegisterHooks> {
@@ -70,7 +70,7 @@ export class SysTick {
   update(): void {
     this.catchUp();
     const interrupts = this.counting && this.control & SYST_CSR.TICKINT.mask;
-    if (!interrupts || this.chip.interrupts.pending[CORE_EXCEPTION.SysTick]) this.timer.cancel();
+    if (!interrupts || this.port.interrupts.pending[CORE_EXCEPTION.SysTick]) this.timer.cancel();
     else if (this.cyclesToZero === Infinity) this.timer.cancel();
     else this.timer.at(this.clock.edge(this.since + this.cyclesToZero));
   }
@@ -91,7 +91,7 @@ export class SysTick {
   }
 
   private catchUp(): void {
-    const now = this.clock.cyclesAt(this.chip.scheduler.now);
+    const now = this.clock.cyclesAt(this.port.scheduler.now);
     const elapsed = now - this.since;
     this.since = now;
     if (!this.counting) return;

@@ -1,16 +1,17 @@
 import { FIRST_INTERRUPT, type InterruptController } from '../../bus/interrupts.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
-import { CORE_EXCEPTION } from '../../peripherals/memory-map.js';
-import type { Core } from './core.js';
-import { type CpuFault, FAULT_CAUSES, Unsupported } from './faults.js';
+import { CORE_EXCEPTION } from '../../peripherals/description.js';
+import type { Clock } from '../../scheduler/clock.js';
+import { type CpuFault, FAULT_CAUSES } from './faults.js';
+import type { CorePort } from './port.js';
 import { INTERRUPT_COUNT, NVIC_WORDS, SCS_REGISTERS } from './registers.js';
+import type { CoreState } from './state.js';
 import { SysTick } from './sys-tick.js';
 
 const { ICSR, AIRCR, CCR, SHCSR, CFSR, STIR } = SCS_REGISTERS;
 const { NMI, HardFault, MemManage, BusFault, UsageFault, SVCall, PendSV } = CORE_EXCEPTION;
 
 const AIRCR_KEY = 0x05fa;
-const RESET_REQUESTED = 'it asked for a reset of the chip, which is not modelled';
 
 const PEND_BITS = [
   [NMI, ICSR.PENDNMISET, ICSR.PENDNMICLR],
@@ -43,17 +44,21 @@ export class SystemControl {
 
   private readonly interrupts: InterruptController;
 
-  constructor(private readonly core: Core) {
-    const { chip } = core;
-    this.interrupts = chip.interrupts;
-    this.sysTick = new SysTick(chip, core.clock);
-    const recheckFloat = { write: () => void (core.floatReady = false) };
-    this.registers = new RegisterFile(SCS_REGISTERS, chip.probe('cpu'), {
+  constructor(
+    port: Pick<CorePort, 'scheduler' | 'interrupts' | 'power' | 'probe'>,
+    clock: Clock,
+    private readonly state: CoreState,
+    private readonly requestReset: () => void,
+  ) {
+    this.interrupts = port.interrupts;
+    this.sysTick = new SysTick(port, clock);
+    const recheckFloat = { write: () => void (state.floatReady = false) };
+    this.registers = new RegisterFile(SCS_REGISTERS, port.probe, {
       ...this.sysTick.hooks(),
       ...this.nvicHooks(),
       ICSR: { value: () => this.icsr(), write: (bits) => this.writeIcsr(bits) },
       AIRCR: { write: (bits, previous) => this.writeAircr(bits, previous) },
-      CCR: { write: () => void (core.memory.trapsUnaligned = this.cells.CCR.has(CCR.UNALIGN_TRP)) },
+      CCR: { write: () => void (state.trapsUnaligned = this.cells.CCR.has(CCR.UNALIGN_TRP)) },
       SHPR1: this.priorityHooks(4),
       SHPR2: this.priorityHooks(8),
       SHPR3: this.priorityHooks(12),
@@ -123,7 +128,7 @@ export class SystemControl {
   private icsr(): number {
     const { interrupts } = this;
     let value =
-      ICSR.VECTACTIVE.of(this.core.state.exception) |
+      ICSR.VECTACTIVE.of(this.state.exception) |
       ICSR.RETTOBASE.of(interrupts.active.length > 1 ? 0 : 1) |
       ICSR.VECTPENDING.of(interrupts.mostUrgent()) |
       ICSR.ISRPENDING.of(interrupts.pending.includes(1, FIRST_INTERRUPT) ? 1 : 0);
@@ -142,7 +147,7 @@ export class SystemControl {
 
   private writeAircr(bits: number, previous: number): void {
     if (AIRCR.VECTKEY.from(bits) !== AIRCR_KEY) this.cells.AIRCR.value = previous;
-    else if (bits & AIRCR.SYSRESETREQ.mask) this.core.faults.fail(new Unsupported(RESET_REQUESTED));
+    else if (bits & AIRCR.SYSRESETREQ.mask) this.requestReset();
     this.interrupts.subpriorityBits = (2 << this.cells.AIRCR.get(AIRCR.PRIGROUP)) - 1;
   }
 

@@ -113,7 +113,7 @@ async function loadSoftware(
   if (firmware) {
     const image = source.path(firmware);
     if (!existsSync(image)) source.at('firmware').reject(`${image}: no such file; build it first`);
-    const { loadFirmware } = await import('../cpu/firmware.js');
+    const { loadFirmware } = await import('../machine/firmware.js');
     return loadFirmware(chip, image);
   }
   if (!guest) source.reject('it needs a guest (a TypeScript file) or firmware (an ELF file)');

@@ -24,7 +24,7 @@ function float(pattern: string, translate: Translate): Encoding {
       const code = translate({ ...f, ...singles }, e);
       // Inside an IT block, two `located` parts must not nest.
       const start = e.callsOut ? 'cpu.startFloat();' : e.located('cpu.startFloat();');
-      return code && `if (!cpu.floatReady) { ${start} } ${code}`;
+      return code && `if (!state.floatReady) { ${start} } ${code}`;
     },
   ];
 }

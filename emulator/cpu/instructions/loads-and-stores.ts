@@ -105,10 +105,10 @@ function ordered(f: Fields, e: Emitter, size: AccessSize, exclusive: boolean): s
   if (size === undefined || t === PC) return undefined;
   const address = `a = r[${n}] + ${i * 4} | 0; if (a & ${size - 1}) memory.unaligned(a);`;
   if (l)
-    return `${address} r[${t}] = ${e.load(size, 'a')}; ${exclusive ? 'memory.exclusive = true;' : ''}`;
+    return `${address} r[${t}] = ${e.load(size, 'a')}; ${exclusive ? 'state.exclusive = true;' : ''}`;
   const store = e.store(size, 'a', e.reg(t));
   if (!exclusive) return address + store;
-  return `${address} if (memory.exclusive) { ${store} r[${d}] = 0; } else r[${d}] = 1; memory.exclusive = false;`;
+  return `${address} if (state.exclusive) { ${store} r[${d}] = 0; } else r[${d}] = 1; state.exclusive = false;`;
 }
 
 /** STR, STRH, STRB, LDRSB, LDR, LDRH, LDRB and LDRSH, as size, load and signed. */
@@ -159,5 +159,5 @@ export const LOADS_AND_STORES: readonly Encoding[] = [
   ['11101000110 l nnnn tttt 1111 010 z dddd', (f, e) => ordered(f, e, SIZES[f.z], true)],
   ['11101000110 l nnnn tttt 1111 1 x zz dddd', (f, e) => ordered(f, e, SIZES[f.z], f.x === 1)],
   // CLREX
-  ['111100111011 1111 1000 1111 0010 1111', () => 'memory.exclusive = false;'],
+  ['111100111011 1111 1000 1111 0010 1111', () => 'state.exclusive = false;'],
 ];

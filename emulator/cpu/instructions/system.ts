@@ -4,7 +4,7 @@ import type { Encoding, Translate } from '../translate/encoding.js';
 const HINTS: Record<number, string | undefined> = {
   2: 'cpu.waitForEvent();',
   3: 'cpu.waitForInterrupt();',
-  4: 'cpu.event = true;',
+  4: 'state.event = true;',
 };
 
 const hint: Translate = ({ h }, e) => (HINTS[h] ? e.call(HINTS[h]) : '');

@@ -2,11 +2,28 @@ import type { Bus } from '../../../bus/bus.js';
 import { hex } from '../../../bus/format.js';
 import type { Memory } from '../../../bus/memory.js';
 import type { Alu } from '../alu.js';
-import type { Core } from '../core.js';
 import { CpuFault } from '../faults.js';
 import type { Fpu } from '../fpu.js';
 import type { MemoryPort } from '../memory-port.js';
+import type { SpecialRegisters } from '../special-registers.js';
+import type { CoreState } from '../state.js';
 import { holdsInstruction, labelKey, Region } from './region.js';
+
+/** What instructions ask of the core. */
+export interface Cpu {
+  readonly special: Pick<SpecialRegisters, 'fetch' | 'move' | 'changeMasks'>;
+  readonly exceptions: { supervisorCall(): void };
+  endBurst(): void;
+  spin(): void;
+  waitForInterrupt(): void;
+  waitForEvent(): void;
+  checkStack(value: number): number;
+  divideByZero(): number;
+  startFloat(): void;
+  breakpoint(number: number): void;
+  undefinedInstruction(bits: number): never;
+  unsupported(message: string): never;
+}
 
 /** What translated code can name. */
 interface Runtime {
@@ -14,7 +31,8 @@ interface Runtime {
   s: Int32Array;
   /** The same registers as `s`, by value. */
   f: Float32Array;
-  cpu: Core;
+  state: CoreState;
+  cpu: Cpu;
   memory: MemoryPort;
   alu: Alu;
   fpu: Fpu;

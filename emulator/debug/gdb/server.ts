@@ -4,7 +4,7 @@ import { createMonitor } from '../monitor.js';
 import { InputError } from '../../input/input-error.js';
 import type { Session } from '../../run/session.js';
 import type { Core } from '../../cpu/core.js';
-import { Firmware } from '../../cpu/firmware.js';
+import { Firmware } from '../../machine/firmware.js';
 import { type Monitor, Protocol } from './protocol.js';
 import { Target } from './target.js';
 
@@ -38,7 +38,7 @@ export async function serveGdb(
   });
   try {
     const connected = new Promise<Socket>((resolve) => server.once('connection', resolve));
-    log(`${core.title} waits for GDB: target remote ${address}`);
+    log(`${core.port.host.title} waits for GDB: target remote ${address}`);
     const socket = await Promise.race([connected, interrupted]);
     server.close();
     const monitor = createMonitor(session.machine);

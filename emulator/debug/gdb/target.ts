@@ -102,7 +102,7 @@ export class Target implements Supervisor {
 
   /** As many of the bytes as are mapped. Registers are peeked at, so no FIFO is popped. */
   read(address: number, length: number): number[] {
-    const { bus } = this.core.chip;
+    const { bus } = this.core.port;
     const bytes: number[] = [];
     for (let at = address; at < Math.min(address + length, 2 ** 32); at++) {
       const byte = bus.peek(at, 1) ?? (bus.blockAt(at) && 0);
@@ -114,7 +114,7 @@ export class Target implements Supervisor {
 
   /** Flash can be written too, for GDB's `load`. Says whether the write succeeded. */
   write(address: number, bytes: Buffer): boolean {
-    const { bus } = this.core.chip;
+    const { bus } = this.core.port;
     bus.catchUp();
     const memory = bus.memoryAt(address, bytes.length);
     if (memory) {
@@ -137,7 +137,7 @@ export class Target implements Supervisor {
   private setWatchpoints(watchpoints: Watchpoint[]): void {
     this.watchpoints = watchpoints;
     this.unwatch?.();
-    const { bus } = this.core.chip;
+    const { bus } = this.core.port;
     this.unwatch = watchpoints.length > 0 ? bus.watch((access) => this.check(access)) : undefined;
   }
 

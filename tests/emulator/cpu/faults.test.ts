@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { Random } from '../../../scheduler/random.js';
-import { BASE } from '../../../peripherals/memory-map.js';
+import { BASE } from '../../../peripherals/chips/cc2745r10.js';
 import { codesOf } from '../../support/run.js';
 import {
   addImmediate,

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { simulate } from 'tickwire';
-import { BASE } from '../../../peripherals/memory-map.js';
+import { BASE } from '../../../peripherals/chips/cc2745r10.js';
 import { createMonitor } from '../../../emulator/debug/monitor.js';
 import { rejectionOf } from '../../support/run.js';
 import {

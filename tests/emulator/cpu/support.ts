@@ -1,7 +1,8 @@
 // Just enough of an assembler and a linker to make firmware with no toolchain.
 import { join } from 'node:path';
 import { createSimulation } from 'tickwire';
-import { CORE_EXCEPTION, EXCEPTION } from '../../../peripherals/memory-map.js';
+import { EXCEPTION } from '../../../peripherals/chips/cc2745r10.js';
+import { CORE_EXCEPTION } from '../../../peripherals/description.js';
 import { folderWith } from '../../support/files.js';
 
 export const RAM = 0x2000_0000;

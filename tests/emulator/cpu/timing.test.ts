@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { createSimulation } from 'tickwire';
 import { busy, now, usleep } from 'tickwire/guest';
-import { EXCEPTION } from '../../../peripherals/memory-map.js';
+import { EXCEPTION } from '../../../peripherals/chips/cc2745r10.js';
 import {
   addImmediate,
   boot,

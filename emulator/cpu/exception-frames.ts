@@ -1,0 +1,73 @@
+import { hex } from '../../bus/format.js';
+import { CpuFault } from './faults.js';
+import type { Fpu } from './fpu.js';
+import type { MemoryPort } from './memory-port.js';
+import { CONTROL, type CoreState, IPSR, LR, MAIN_STACK, PC, SP } from './state.js';
+
+// The stack frame: these registers, the return address and xPSR, and then s0 to s15 and FPSCR.
+const STACKED = [0, 1, 2, 3, 12, LR];
+const STACKED_SINGLES = 16;
+const OFFSET = { pc: 24, xpsr: 28, singles: 32, fpscr: 96 };
+const FRAME_SIZE = 32;
+const FLOAT_FRAME_SIZE = 104;
+// Bits of the stacked xPSR.
+const REALIGNED = 1 << 9;
+export const HAD_FLOAT_CONTEXT = 1 << 20;
+
+/** Saves the interrupted context on the stack, and restores it. */
+export class ExceptionFrames {
+  constructor(
+    private readonly state: CoreState,
+    private readonly memory: MemoryPort,
+    private readonly fpu: Fpu,
+  ) {}
+
+  push(float: boolean): void {
+    const { memory, fpu } = this;
+    const { r, s, xpsr, control, stack, stackLimits } = this.state;
+    const realigned = r[SP] & 4 ? REALIGNED : 0;
+    const frame = (r[SP] - (float ? FLOAT_FRAME_SIZE : FRAME_SIZE)) & ~7;
+    if (frame >>> 0 < stackLimits[stack]) {
+      r[SP] = stackLimits[stack];
+      throw stackOverflow(this.state, frame);
+    }
+    r[SP] = frame;
+    for (let i = 0; i < STACKED.length; i++) memory.write32(frame + i * 4, r[STACKED[i]]);
+    memory.write32(frame + OFFSET.pc, r[PC] & ~1);
+    memory.write32(
+      frame + OFFSET.xpsr,
+      xpsr | realigned | (control & CONTROL.SFPA ? HAD_FLOAT_CONTEXT : 0),
+    );
+    if (!float) return;
+    for (let i = 0; i < STACKED_SINGLES; i++) memory.write32(frame + OFFSET.singles + i * 4, s[i]);
+    memory.write32(frame + OFFSET.fpscr, fpu.fpscr);
+  }
+
+  /** Returns the stacked xPSR. */
+  pop(stack: number, float: boolean, outer: number): number {
+    const { state, memory, fpu } = this;
+    const { r, s } = state;
+    const frame = state.stackPointer(stack);
+    const xpsr = memory.read32(frame + OFFSET.xpsr);
+    if (((xpsr & IPSR) === 0) !== (outer === 0)) {
+      const found = `the frame at ${hex(frame, 8)} holds the xPSR ${hex(xpsr, 8)}`;
+      throw new CpuFault('INVPC', `${found}, which is of another mode; the stack is corrupt`);
+    }
+    for (let i = 0; i < STACKED.length; i++) r[STACKED[i]] = memory.read32(frame + i * 4);
+    r[PC] = memory.read32(frame + OFFSET.pc);
+    state.xpsr = xpsr;
+    if (float) {
+      for (let i = 0; i < STACKED_SINGLES; i++)
+        s[i] = memory.read32(frame + OFFSET.singles + i * 4);
+      fpu.fpscr = memory.read32(frame + OFFSET.fpscr);
+    }
+    const size = float ? FLOAT_FRAME_SIZE : FRAME_SIZE;
+    state.setStackPointer(stack, (frame + size) | (xpsr & REALIGNED ? 4 : 0));
+    return xpsr;
+  }
+}
+
+export function stackOverflow({ stack, stackLimits }: CoreState, pointer: number): CpuFault {
+  const limit = `${stack === MAIN_STACK ? 'MSPLIM' : 'PSPLIM'} at ${hex(stackLimits[stack], 8)}`;
+  return new CpuFault('STKOF', `stack overflow: ${hex(pointer, 8)} is below ${limit}`);
+}

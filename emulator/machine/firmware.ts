@@ -1,0 +1,133 @@
+import { qualify } from '../../bus/diagnostic-log.js';
+import { hex } from '../../bus/format.js';
+import type { Inspection } from '../../peripherals/devices/device.js';
+import { exceptionName } from '../../peripherals/description.js';
+import type { Scheduler } from '../../scheduler/scheduler.js';
+import { callers } from '../cpu/backtrace.js';
+import { Core } from '../cpu/core.js';
+import { CoreClock } from '../cpu/core-clock.js';
+import { Dwt } from '../cpu/dwt.js';
+import { valueOf } from '../cpu/float-format.js';
+import { namedRegisters } from '../cpu/named-registers.js';
+import type { CorePort } from '../cpu/port.js';
+import { DWT_BASE, SCS_BASE } from '../cpu/registers.js';
+import { buildRom, romFunctions } from '../cpu/rom.js';
+import type { Activity } from '../cpu/sleep.js';
+import type { Image } from '../formats/image/image.js';
+import { readImage } from '../formats/image/load.js';
+import { Symbols } from '../formats/image/symbols.js';
+import { InputError } from '../input/input-error.js';
+import { POWER } from './blocks/power.js';
+import type { Chip } from './chip.js';
+import { program } from './program.js';
+
+/**
+ * Each core's clock starts a nanosecond after the one before, so that no two instructions ever
+ * start at one instant and their order is never in doubt. A cycle has room for this many.
+ */
+const CORES_LIMIT = 10;
+const coreCounts = new WeakMap<Scheduler, number>();
+
+const ACTIVITIES: Record<Activity, string> = {
+  running: 'runs',
+  spinning: 'loops for ever',
+  wfi: 'waits for an interrupt',
+  wfe: 'waits for an event',
+  standby: 'is in standby',
+  exited: 'has exited',
+  aborted: 'has stopped',
+};
+
+/** A compiled program on a board's Cortex-M33. Timers drive the core, so the run loop need not. */
+export class Firmware {
+  readonly core: Core;
+  /** Firmware has no end to reach: idling for ever is what it does when all is well. */
+  readonly awaitsInput = true;
+  readonly readySince = Infinity;
+
+  constructor(
+    private readonly chip: Chip,
+    file: string,
+    image: Image,
+  ) {
+    const phase = coreCounts.get(chip.scheduler) ?? 0;
+    if (phase === CORES_LIMIT) {
+      throw new InputError(`${file}: at most ${CORES_LIMIT} boards can run firmware`);
+    }
+    coreCounts.set(chip.scheduler, phase + 1);
+    const vectorTable = program(chip, file, image);
+    const { memories, clocks } = chip.description;
+    const symbols = new Symbols(
+      [...image.functions, ...romFunctions(memories.rom)],
+      image.findLine,
+    );
+    const core = new Core(corePort(chip), new CoreClock(phase, clocks.cpu), symbols);
+    this.core = core;
+    chip.bus.mapMemory(buildRom(memories.rom));
+    chip.summaries.push(() => core.faults.summary());
+    chip.map('cpu', SCS_BASE, { registers: core.system.registers, inspect: () => this.inspect() });
+    chip.map('dwt', DWT_BASE, new Dwt(chip.probe('dwt'), core.pace));
+    chip.observatory.locators.set(chip.name, (block) =>
+      symbols.describe((block !== 'cpu' && core.memory.lastUses.get(block)) || core.state.pc),
+    );
+    core.exceptions.reset(vectorTable);
+  }
+
+  get returned(): boolean {
+    return this.core.sleep.activity === 'exited';
+  }
+
+  runNext(): boolean {
+    return false;
+  }
+
+  describe(): string[] {
+    const { port, sleep, symbols, state } = this.core;
+    const handler = state.exception
+      ? `, in the ${exceptionName(port.description, state.exception)} handler`
+      : '';
+    const masked = state.primask || state.faultmask ? ', with interrupts masked' : '';
+    return [
+      `${qualify(this.chip.name, 'cpu')} ${ACTIVITIES[sleep.activity]} in ${symbols.describe(state.pc)}${handler}${masked}`,
+      ...callers(port, state, symbols).map(
+        (address) => `  called from ${symbols.describe(address)}`,
+      ),
+    ];
+  }
+
+  private inspect(): Inspection {
+    const { core } = this;
+    const shown = namedRegisters(core).filter(({ group }) => group !== 'float');
+    return {
+      at: core.symbols.describe(core.state.pc),
+      ...Object.fromEntries(shown.map(({ name, read }) => [name, hex(read(), 8)])),
+      fpscr: hex(core.fpu.fpscr, 8),
+      's0 to s31': Array.from(core.state.s, valueOf).join(' '),
+    };
+  }
+}
+
+function corePort(chip: Chip): CorePort {
+  const { description, scheduler, bus, ram, flash, interrupts, standby } = chip;
+  const { power, wakeUp } = chip.get(POWER);
+  return {
+    description,
+    scheduler,
+    probe: chip.probe('cpu'),
+    bus,
+    ram,
+    flash,
+    interrupts,
+    power: { standby, wakeUp, enter: (state) => power.enter(state), wake: () => power.wake() },
+    host: {
+      title: chip.name ? `the firmware of ${chip.name}` : 'the firmware',
+      print: (bytes) => chip.print(bytes),
+      isSending: () => chip.stillSending.some((isSending) => isSending()),
+      fail: (reason) => chip.control.halt('failed', reason),
+    },
+  };
+}
+
+export function loadFirmware(chip: Chip, file: string): Firmware {
+  return new Firmware(chip, file, readImage(file));
+}
