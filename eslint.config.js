@@ -8,8 +8,9 @@ const SOURCE = ['scheduler/**/*.ts', 'bus/**/*.ts', 'peripherals/**/*.ts', 'emul
 
 const noModels = {
   regex:
-    '/peripherals/(?!(.*/)?([a-z0-9-]*registers|memory-map)\\.js$)|/(board|scenario|cpu)/|/bus/(?!(format|diagnostic-log|registers|probe)\\.js$)',
-  message: 'A driver imports register tables and the kernel, never a model.',
+    '/peripherals/(?!(.*/)?([a-z0-9-]*registers|block|chips/list)\\.js$)|/(board|scenario|cpu)/|/bus/(?!(format|diagnostic-log|registers|probe)\\.js$)',
+  message:
+    'A driver imports register tables, blocks for their options, and the kernel; never a model.',
 };
 
 export default tseslint.config(

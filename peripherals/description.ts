@@ -24,8 +24,16 @@ export interface PinDescription {
 export interface EventRoutes {
   /** The events that a selector can choose, by their number. A block's name means its interrupt. */
   readonly numbers: Readonly<Record<string, number>>;
-  /** The n of each interrupt CPUIRQn, whose event software chooses. */
-  readonly interrupts: readonly number[];
+  /** The offset in EVTSVT of the register that says what caused an NMI. */
+  readonly nmi: number;
+  /** By n, the offset of the register that selects the event of the interrupt CPUIRQn. */
+  readonly interrupts: Readonly<Record<number, number>>;
+  /** The registers that select an event for a block, and what the event then does. */
+  readonly inputs: Readonly<Record<string, { offset: number; purpose: string }>>;
+  /** By channel, the offset of the register that selects a DMA channel's trigger. */
+  readonly dmaChannels: readonly number[];
+  /** Channels from this one on are triggered by any event, not by a peripheral's requests. */
+  readonly firstEventChannel: number;
   /** For each peripheral trigger: its value in DMACHnSEL, and the DMA channels that have it. */
   readonly dmaTriggers: Readonly<Record<string, { id: number; channels: readonly number[] }>>;
 }

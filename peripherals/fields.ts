@@ -26,7 +26,7 @@ export interface FieldKit {
   /** In Hz. */
   frequency(): Field<number>;
   /** In volts. */
-  voltage(): Field<number>;
+  voltage(min?: number, max?: number): Field<number>;
   /** The number of a pin of the chip. */
   pin(): Field<number>;
   bytes(max?: number): Field<number[]>;

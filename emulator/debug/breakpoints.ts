@@ -2,7 +2,7 @@ import { qualify } from '../../bus/diagnostic-log.js';
 import { EVENT_KINDS, type SimEvent } from '../../bus/events.js';
 import { hex } from '../../bus/format.js';
 import { EXCEPTION_COUNT } from '../../bus/interrupts.js';
-import { exceptionName } from '../../peripherals/memory-map.js';
+import { exceptionName } from '../../peripherals/description.js';
 import { peekRegister } from '../machine/register-names.js';
 import { parseDuration, parseInteger } from '../input/quantities.js';
 import { ARGUMENTS } from '../input/source.js';
@@ -59,7 +59,9 @@ function onAccess(scope: Scope, kind: string, name: string | undefined): Breakpo
 
 function onInterrupt(scope: Scope, name: string | undefined): Breakpoint {
   const { chip, rest } = scope.split(name);
-  const names = Array.from({ length: EXCEPTION_COUNT }, (_, exception) => exceptionName(exception));
+  const names = Array.from({ length: EXCEPTION_COUNT }, (_, exception) =>
+    exceptionName(chip.description, exception),
+  );
   const wanted =
     parseInteger(rest) ?? names.findIndex((each) => each.toLowerCase() === rest.toLowerCase());
   if (name && !names[wanted]) {

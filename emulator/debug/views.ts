@@ -4,7 +4,7 @@ import { hex, hexBytes } from '../../bus/format.js';
 import { EXCEPTION_COUNT, THREAD_PRIORITY } from '../../bus/interrupts.js';
 import type { Register } from '../../bus/registers.js';
 import type { Signal } from '../../bus/waves.js';
-import { BASE, exceptionName } from '../../peripherals/memory-map.js';
+import { exceptionName } from '../../peripherals/description.js';
 import { formatDuration } from '../../scheduler/time.js';
 import { peekRegister } from '../machine/register-names.js';
 import { parseInteger } from '../input/quantities.js';
@@ -149,7 +149,7 @@ export class Views {
   }
 
   interrupts(): string {
-    const { interrupts } = this.scope.chip;
+    const { interrupts, description } = this.scope.chip;
     const rows = Array.from({ length: EXCEPTION_COUNT }, (_, exception) => {
       const states = Object.entries({
         enabled: interrupts.enabled[exception],
@@ -157,7 +157,7 @@ export class Views {
         active: interrupts.active.includes(exception),
       }).flatMap(([state, holds]) => (holds ? state : []));
       const priority = interrupts.priorities[exception];
-      const title = `${exception} ${exceptionName(exception)}`;
+      const title = `${exception} ${exceptionName(description, exception)}`;
       return states.length > 0
         ? `${title}: ${states.join(', ')}; priority ${priority < 0 ? priority : hex(priority)}`
         : [];
@@ -181,8 +181,8 @@ export class Views {
   }
 
   private complexNumbers(name: string, [first = '0', count = '8']: readonly string[]): string {
-    const { view } =
-      this.scope.split(name).chip.bus.memoryAt(BASE.vceRam0) ?? refuse('there is no VCE RAM');
+    const { bus, description } = this.scope.split(name).chip;
+    const { view } = bus.memoryAt(description.base.vceRam0) ?? refuse('there is no VCE RAM');
     const start = integerWord(first, 'an element', 0, VCE_ELEMENTS - 1);
     const length = Math.min(integerWord(count, 'a count', 1, VCE_ELEMENTS), VCE_ELEMENTS - start);
     const part = (word: number): number => Number(view.getFloat32(word * 4, true).toPrecision(7));

@@ -1,4 +1,4 @@
-export { EXCEPTION, BASE } from '../../peripherals/memory-map.js';
+export { EXCEPTION, BASE } from '../../peripherals/chips/cc2745r10.js';
 export * from '../kernel/api/access.js';
 export * from '../kernel/api/handlers.js';
 export * from '../kernel/api/memory.js';

@@ -83,8 +83,12 @@ export const frequency = (): Field<number> =>
   scalar('a frequency such as 400kHz', NUMBER_OR_TEXT, parse.parseFrequency);
 
 /** In volts. */
-export const voltage = (): Field<number> =>
-  scalar('a voltage such as 1.2V', NUMBER_OR_TEXT, parse.parseVoltage);
+export const voltage = (min = -Infinity, max = Infinity): Field<number> =>
+  scalar(
+    max === Infinity ? 'a voltage such as 1.2V' : `a voltage from ${min}V to ${max}V`,
+    NUMBER_OR_TEXT,
+    (value) => within(parse.parseVoltage(value), min, max),
+  );
 
 export const pin = (): Field<number> =>
   scalar(`a pin from dio0 to dio${HIGHEST_PIN}`, NUMBER_OR_TEXT, (value) =>

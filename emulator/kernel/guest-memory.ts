@@ -1,6 +1,5 @@
 import type { Bus } from '../../bus/bus.js';
 import { Memory } from '../../bus/memory.js';
-import { SRAM_BASE } from '../../peripherals/memory-map.js';
 
 /** Plain arrays are lent to the bus in windows here, where the real chip has nothing. */
 const WINDOW_BASE = 0x2100_0000;
@@ -15,8 +14,11 @@ export class GuestMemory {
   private readonly blocks: { address: number; size: number }[] = [];
   private readonly windows = new Array<Memory | undefined>(WINDOW_COUNT).fill(undefined);
 
-  constructor(private readonly bus: Bus) {
-    this.ram = bus.memoryAt(SRAM_BASE) as Memory;
+  constructor(
+    private readonly bus: Bus,
+    ramBase: number,
+  ) {
+    this.ram = bus.memoryAt(ramBase) as Memory;
   }
 
   /** The address of `size` zeroed bytes, or undefined when RAM is full. */

@@ -6,7 +6,7 @@ import {
 } from '../../bus/interrupts.js';
 import type { Probe } from '../../bus/probe.js';
 import { Halt, type RunControl } from '../../bus/run-control.js';
-import { exceptionName } from '../../peripherals/memory-map.js';
+import { type ChipDescription, exceptionName } from '../../peripherals/description.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { COSTS } from './costs.js';
 import { INTERRUPT_STORM } from './diagnostics.js';
@@ -20,6 +20,7 @@ const STORM_LENGTH = 10_000;
 
 /** What running handlers needs of the kernel. */
 export interface HandlerHost {
+  readonly chip: ChipDescription;
   readonly scheduler: Scheduler;
   readonly control: RunControl;
   readonly bus: { catchUp(): void };
@@ -95,7 +96,7 @@ export class Handlers {
 
   /** Installs a handler and enables its interrupt. */
   createHwi(exception: number, handler: () => void, options: HwiOptions = {}): Hwi {
-    const name = exceptionName(exception);
+    const name = exceptionName(this.kernel.chip, exception);
     if (!(
       Number.isInteger(exception) &&
       exception >= FIRST_INTERRUPT &&

@@ -1,10 +1,9 @@
 import { type Bus, BusFault } from '../../bus/bus.js';
 import { type DiagnosticType, qualify } from '../../bus/diagnostic-log.js';
-import type { InterruptController } from '../../bus/interrupts.js';
 import type { AccessSize } from '../../bus/memory.js';
 import type { Observatory, Probe } from '../../bus/probe.js';
+import type { ChipFrame } from '../../peripherals/block.js';
 import type { ChipDescription } from '../../peripherals/description.js';
-import { CPU_HZ } from '../../peripherals/memory-map.js';
 import type { Random } from '../../scheduler/random.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { SECOND } from '../../scheduler/time.js';
@@ -18,14 +17,9 @@ import type { Call, Task } from './task.js';
 import { type TaskHost, Tasks } from './tasks.js';
 
 /** What a kernel runs on. */
-export interface Hardware {
-  readonly name: string;
-  readonly description: ChipDescription;
-  readonly scheduler: Scheduler;
+export interface Hardware extends ChipFrame {
   readonly observatory: Observatory;
   readonly control: RunControl;
-  readonly bus: Bus;
-  readonly interrupts: InterruptController;
   readonly random: Random;
   print(data: string | Uint8Array): void;
 }
@@ -37,8 +31,6 @@ export interface IdlePolicy {
   wake(): number;
 }
 
-/** A cycle is this many twelfths of a nanosecond, so time is charged with no rounding drift. */
-const TWELFTHS_PER_CYCLE = (12 * SECOND) / CPU_HZ;
 const MAIN_PRIORITY = 1;
 
 /**
@@ -63,6 +55,8 @@ export class Kernel implements TaskHost, HandlerHost {
 
   private readonly main: Task;
   private readonly states = new Map<unknown, unknown>();
+  /** A cycle is this many twelfths of a nanosecond, so time is charged with no rounding drift. */
+  private readonly twelfthsPerCycle: number;
   private twelfthsOwed = 0;
   private idling = false;
   private awakeAt = 0;
@@ -75,11 +69,12 @@ export class Kernel implements TaskHost, HandlerHost {
     this.control = hardware.control;
     this.bus = hardware.bus;
     this.chip = hardware.description;
+    this.twelfthsPerCycle = ((12 * SECOND) / this.chip.clocks.cpu) | 0;
     const probe = this.probe('kernel');
     this.tasks = new Tasks(this, probe);
     this.handlers = new Handlers(this, hardware.interrupts, probe);
     this.calls = new Calls();
-    this.memory = new GuestMemory(this.bus);
+    this.memory = new GuestMemory(this.bus, this.chip.memories.sram.base);
     this.main = this.tasks.create('main', MAIN_PRIORITY, main);
     hardware.observatory.locators.set(hardware.name, (block) => this.calls.locate(block));
   }
@@ -167,7 +162,7 @@ export class Kernel implements TaskHost, HandlerHost {
   /** Spends up to 17 million CPU cycles: runs what falls due and takes pending interrupts. */
   charge(cycles: number): void {
     const { scheduler } = this;
-    const twelfths = (this.twelfthsOwed + cycles * TWELFTHS_PER_CYCLE) | 0;
+    const twelfths = (this.twelfthsOwed + cycles * this.twelfthsPerCycle) | 0;
     const whole = (twelfths / 12) | 0;
     this.twelfthsOwed = twelfths - whole * 12;
     try {
@@ -192,7 +187,7 @@ export class Kernel implements TaskHost, HandlerHost {
     // Twelve cycles are a whole number of ns; `charge` takes the few that are left over.
     const rest = cycles % 12;
     const spentBefore = handlers.timeSpent;
-    const endIfUndisturbed = scheduler.now + ((cycles - rest) / 12) * TWELFTHS_PER_CYCLE;
+    const endIfUndisturbed = scheduler.now + ((cycles - rest) / 12) * this.twelfthsPerCycle;
     const end = (): number => endIfUndisturbed + handlers.timeSpent - spentBefore;
     try {
       while (scheduler.now < end()) scheduler.advanceTo(end());

@@ -3,38 +3,22 @@ import { InterruptController } from '../../bus/interrupts.js';
 import { Line } from '../../bus/line.js';
 import { Memory } from '../../bus/memory.js';
 import type { Observatory, Probe } from '../../bus/probe.js';
-import {
-  explainUnmapped,
-  FLASH_BASE,
-  FLASH_SIZE,
-  SRAM_BASE,
-  SRAM_SIZE,
-} from '../../peripherals/memory-map.js';
-import { CC2745R10 } from '../../peripherals/chips/cc2745r10.js';
-import type { ChipDescription } from '../../peripherals/description.js';
+import type { Block, ChipFrame, ChipModel } from '../../peripherals/block.js';
+import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
+import { explainUnmapped } from '../../peripherals/description.js';
+import type { Shape, ValuesOf } from '../../peripherals/fields.js';
+import { GPIO } from '../../peripherals/gpio/block.js';
 import type { Peripheral } from '../../peripherals/peripheral.js';
 import type { Random } from '../../scheduler/random.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
-import type { Hardware, Kernel } from '../kernel/kernel.js';
+import { FIELD_KIT } from '../input/field-kit.js';
+import type * as f from '../input/fields.js';
+import type { Hardware } from '../kernel/kernel.js';
 import type { RunControl } from '../../bus/run-control.js';
-import type { Shape, ValuesOf } from '../input/fields.js';
 
-/** A part of the chip: it builds its models and wires them in. */
-export interface Block<Models = unknown, Options extends Shape = Shape> {
-  /** The keys that it adds to a scenario's `chip` section. */
-  options?(): Options;
-  install(chip: Chip, options: ValuesOf<Options>): Models;
-}
-
-export function defineBlock<Models, Options extends Shape>(
-  block: Block<Models, Options>,
-): Block<Models, Options> {
-  return block;
-}
-
-/** What all boards of a simulation share. */
-export interface Bench {
+/** What a chip needs of the machine that it is in. */
+export interface ChipPort {
   readonly scheduler: Scheduler;
   readonly observatory: Observatory;
   readonly control: RunControl;
@@ -48,69 +32,85 @@ export interface Bench {
 
 const DEFAULT_INJECTED_LATENCY = 500 * US;
 
-/** One CC27xx: the frame into which blocks install their models. */
-export class Chip implements Hardware {
-  readonly description: ChipDescription = CC2745R10;
+/** The keys of a scenario's `chip` section, from every block. */
+export function chipShape(model: ChipModel = DEFAULT_CHIP): f.Shape {
+  return Object.assign(
+    {},
+    ...model.blocks.map((block) => block.options?.(FIELD_KIT, model)),
+  ) as f.Shape;
+}
+
+/** One chip, built from its description. */
+export class Chip implements ChipFrame, Hardware {
   readonly scheduler: Scheduler;
   readonly observatory: Observatory;
   readonly control: RunControl;
   readonly random: Random;
-  readonly bus = new Bus(explainUnmapped);
+  readonly bus = new Bus((address) => explainUnmapped(this.description, address));
   readonly interrupts = new InterruptController();
-  readonly flash = new Memory('flash', FLASH_BASE, new Uint8Array(FLASH_SIZE), false);
-  readonly ram = new Memory('sram', SRAM_BASE, new Uint8Array(SRAM_SIZE));
-  /** High while the chip is in standby, when its fast clocks are stopped. */
+  readonly flash: Memory;
+  readonly ram: Memory;
   readonly standby = new Line();
   readonly peripherals = new Map<string, { model: Peripheral; exception?: number }>();
-  /** Each adds lines to the closing summary. */
   readonly summaries: (() => string[])[] = [];
-  /** While one is true, a run whose guest has returned goes on, so that the last bits get out. */
   readonly stillSending: (() => boolean)[] = [];
-  /** Run when a TypeScript guest's kernel is made; this is how drivers learn about the board. */
-  readonly kernelHooks: ((kernel: Kernel) => void)[] = [];
-  /** The level on a pin. The GPIO block sets this. */
-  pinLevel: (pin: number) => 0 | 1 = () => 0;
 
   private readonly installed = new Map<Block, unknown>();
   private readonly gates = new Map<string, Line>();
 
   constructor(
-    private readonly bench: Bench,
-    /** Empty when it is the only board. */
+    private readonly port: ChipPort,
     readonly name: string,
     private readonly options: Record<string, unknown>,
+    readonly description: ChipModel = DEFAULT_CHIP,
   ) {
-    this.scheduler = bench.scheduler;
-    this.observatory = bench.observatory;
-    this.control = bench.control;
-    this.random = bench.random.fork(`board ${name}`);
+    const { flash, sram } = description.memories;
+    this.scheduler = port.scheduler;
+    this.observatory = port.observatory;
+    this.control = port.control;
+    this.random = port.random.fork(`board ${name}`);
+    this.flash = new Memory('flash', flash.base, new Uint8Array(flash.size), false);
+    this.ram = new Memory('sram', sram.base, new Uint8Array(sram.size));
     this.bus.mapMemory(this.ram);
     this.bus.mapMemory(this.flash);
     this.emitAccessesWhileWanted();
     this.probe('nvic').faultSite(['interrupt-latency'], ({ duration }) => {
       this.interrupts.extraLatency = duration ?? DEFAULT_INJECTED_LATENCY;
     });
+    for (const block of description.blocks) this.get(block);
   }
 
-  /** The models of a block, which is installed first if it has not been. */
   get<Models, Options extends Shape>(block: Block<Models, Options>): Models {
     if (!this.installed.has(block)) {
-      this.installed.set(block, block.install(this, this.options as ValuesOf<Options>));
+      this.installed.set(block, block.install(this, this.optionsOf(block)));
     }
     return this.installed.get(block) as Models;
+  }
+
+  optionsOf<Options extends Shape>(_: Block<unknown, Options>): ValuesOf<Options> {
+    return this.options as ValuesOf<Options>;
   }
 
   probe(source: string): Probe {
     return this.observatory.probe(this.name, source);
   }
 
-  /** The clock gate of a block, by the block's name. CLKCTL drives it; it starts low. */
+  irq(name: string): Line {
+    return this.interrupts.line(this.description.exceptions[name]);
+  }
+
   gate(name: string): Line {
     if (!this.gates.has(name)) this.gates.set(name, new Line());
     return this.gates.get(name) as Line;
   }
 
-  /** Puts a model's registers on the bus. Without a `gate` it is always clocked. */
+  mount(name: string, model: Peripheral, interrupt = name): void {
+    const { base, clockGates, exceptions } = this.description;
+    const gate = name in clockGates ? this.gate(name) : undefined;
+    this.map(name, base[name], model, { gate, exception: exceptions[interrupt] });
+  }
+
+  /** For a block that the description does not have. Without a `gate` it is always clocked. */
   map(
     name: string,
     base: number,
@@ -121,18 +121,21 @@ export class Chip implements Hardware {
     this.peripherals.set(name, { model, exception });
   }
 
+  pinLevel(pin: number): 0 | 1 {
+    return this.get(GPIO).ioc.pin(pin).level;
+  }
+
   /** Writes to the run's standard output. */
   print(data: string | Uint8Array): void {
-    this.bench.output.print(this.name, data);
+    this.port.output.print(this.name, data);
   }
 
   printByte(byte: number): void {
-    this.bench.output.printByte(this.name, byte);
+    this.port.output.printByte(this.name, byte);
   }
 
-  /** Runs `action` when the run ends, before traces are closed and diagnostics are judged. */
   onFinish(action: () => void): void {
-    this.bench.finishers.push(action);
+    this.port.finishers.push(action);
   }
 
   private emitAccessesWhileWanted(): void {

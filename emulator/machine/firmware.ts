@@ -2,6 +2,7 @@ import { qualify } from '../../bus/diagnostic-log.js';
 import { hex } from '../../bus/format.js';
 import type { Inspection } from '../../peripherals/devices/device.js';
 import { exceptionName } from '../../peripherals/description.js';
+import { POWER } from '../../peripherals/power/block.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { callers } from '../cpu/backtrace.js';
 import { Core } from '../cpu/core.js';
@@ -17,7 +18,6 @@ import type { Image } from '../formats/image/image.js';
 import { readImage } from '../formats/image/load.js';
 import { Symbols } from '../formats/image/symbols.js';
 import { InputError } from '../input/input-error.js';
-import { POWER } from './blocks/power.js';
 import type { Chip } from './chip.js';
 import { program } from './program.js';
 

@@ -3,7 +3,7 @@ import { Observatory } from '../../bus/probe.js';
 import type { Device } from '../../peripherals/devices/device.js';
 import { Random } from '../../scheduler/random.js';
 import { Scheduler } from '../../scheduler/scheduler.js';
-import type { Bench, Chip } from './chip.js';
+import type { Chip, ChipPort } from './chip.js';
 import { RunControl } from '../../bus/run-control.js';
 import type { DeviceType } from '../scenario/device-type.js';
 import { ARGUMENTS } from '../input/source.js';
@@ -33,7 +33,7 @@ export interface MachineOptions {
 }
 
 /** The parts of one simulation: boards and devices on one scheduler. */
-export class Machine implements Bench {
+export class Machine implements ChipPort {
   readonly scheduler = new Scheduler();
   readonly observatory = new Observatory(this.scheduler);
   readonly control = new RunControl(explainError);

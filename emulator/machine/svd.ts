@@ -66,20 +66,21 @@ function peripheralElement(chip: Chip, { name, base, registers }: MappedBlock): 
 
 /** The chip's register tables as a CMSIS-SVD file. */
 export function chipAsSvd(chip: Chip): string {
+  const { name, family, core } = chip.description;
   const blocks = chip.bus.blocks.toSorted((a, b) => a.base - b.base);
   const device = element(
     'device',
     [
-      value('name', 'CC2745R10'),
+      value('name', name),
       value('version', '1.0'),
-      value('description', 'The CC27xx as Tickwire models it'),
+      value('description', `The ${family} as Tickwire models it`),
       ...element('cpu', [
-        value('name', 'CM33'),
+        value('name', core.name),
         value('revision', 'r0p0'),
         value('endian', 'little'),
         value('mpuPresent', 'false'),
-        value('fpuPresent', 'true'),
-        value('nvicPrioBits', 4),
+        value('fpuPresent', String(core.fpu)),
+        value('nvicPrioBits', core.priorityBits),
         value('vendorSystickConfig', 'false'),
       ]),
       value('addressUnitBits', 8),

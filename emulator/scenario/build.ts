@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { buildChip } from '../machine/cc27xx.js';
-import type { Chip } from '../machine/chip.js';
+import { installPolicy } from '../drivers/power/policy.js';
+import { Chip } from '../machine/chip.js';
 import type { Software } from '../machine/software.js';
 import { Kernel } from '../kernel/kernel.js';
 import { Machine, type MachineOptions } from '../machine/machine.js';
@@ -61,7 +61,7 @@ export async function buildMachine(
   const plans = planBoards(scenario, source);
   const machine = new Machine(options, plans.length);
   for (const plan of plans) {
-    const chip = buildChip(machine, plan.name, plan.board.chip);
+    const chip = new Chip(machine, plan.name, plan.board.chip);
     for (const [index, entry] of plan.board.peripherals.entries()) {
       await attachPeripheral(chip, entry, plan.source.at('peripherals', index), loadModule);
       machine.hasCustomModels = true;
@@ -120,7 +120,7 @@ async function loadSoftware(
   const main =
     typeof guest === 'string' ? await loadGuestModule(source.path(guest), entryPoints) : guest;
   const kernel = new Kernel(chip, main);
-  for (const hook of chip.kernelHooks) hook(kernel);
+  installPolicy(kernel);
   return kernel;
 }
 

@@ -1,9 +1,9 @@
-import { BLOCKS } from '../machine/cc27xx.js';
 import { expectationField } from '../checks/expectations/fields.js';
 import { faultField } from '../checks/fault-fields.js';
 import { goldenField } from '../checks/golden/fields.js';
 import * as f from '../input/fields.js';
 import { stepField } from '../checks/steps.js';
+import { chipShape } from '../machine/chip.js';
 
 export const SCENARIO_VERSION = 1;
 
@@ -12,11 +12,6 @@ export const moduleOrFunction = (): f.Field<string | ((...args: never[]) => unkn
   f.scalar('the path of a TypeScript or JavaScript file', { type: 'string' }, (value) =>
     typeof value === 'string' || typeof value === 'function' ? (value as string) : undefined,
   );
-
-/** The keys of the `chip` section, from every block. */
-export function chipShape(): f.Shape {
-  return Object.assign({}, ...BLOCKS.map((block) => block.options?.())) as f.Shape;
-}
 
 const peripheralField = () =>
   f.struct({

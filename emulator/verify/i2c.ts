@@ -5,7 +5,7 @@ import { tenBitHeader } from '../../peripherals/i2c/registers.js';
 import type { Attachment } from '../../peripherals/i2c/targets.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { formatDuration, US } from '../../scheduler/time.js';
-import { I2C } from '../machine/blocks/i2c.js';
+import { I2C } from '../../peripherals/i2c/block.js';
 import { openCapture } from '../formats/capture/capture.js';
 import { InputError } from '../input/input-error.js';
 import type { Mismatch, Verdict, Verifier } from './verifier.js';

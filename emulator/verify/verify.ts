@@ -1,13 +1,12 @@
 import { plural } from '../../bus/format.js';
 import { formatTime } from '../../scheduler/time.js';
-import { buildChip } from '../machine/cc27xx.js';
 import { InputError } from '../input/input-error.js';
+import { Chip, chipShape } from '../machine/chip.js';
 import { Machine } from '../machine/machine.js';
 import { attachDevice } from '../scenario/attach.js';
 import { DEVICE_TYPES } from '../scenario/catalogue.js';
 import { type EntryPoints, loadUserModule } from '../scenario/loader/modules.js';
 import * as f from '../input/fields.js';
-import { chipShape } from '../scenario/schema.js';
 import { Source } from '../input/source.js';
 import { verifyI2c } from './i2c.js';
 import { verifySpi } from './spi.js';
@@ -50,7 +49,7 @@ export async function verifyCapture(
   const hint = entry.model && entry.bus === 'spi0' ? ' (on SPI, as there is no --address)' : '';
   const source = new Source('.', () => `--device ${options.device}${hint}`);
   const machine = new Machine({ seed: 1, writesFiles: false, write: () => undefined }, 1);
-  const chip = buildChip(machine, '', source.parse(f.struct(chipShape()), {}));
+  const chip = new Chip(machine, '', source.parse(f.struct(chipShape()), {}));
   await attachDevice(machine, chip, entry, source, (file) => loadUserModule(file, entryPoints));
   const [attached] = machine.devices.values();
   const verifier = verifierFor(attached.bus);

@@ -7,7 +7,6 @@ import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
 import { formatVolts } from '../analog/inputs.js';
 import type { Inspection } from '../devices/device.js';
-import { PERIPHERAL_HZ } from '../memory-map.js';
 import type { Converter } from './converter.js';
 import { ADC_CLOCK_STOPPED, ADC_SAMPLES_LOST } from './diagnostics.js';
 import {
@@ -21,7 +20,6 @@ import {
 } from './registers.js';
 
 const { CTL0, CTL1, CTL2, REFCFG, MEMCTL0: MEMCTL, RIS0: FLAG } = ADC_REGISTERS;
-const CLOCK = new Clock(PERIPHERAL_HZ);
 const WAKE_UP_TIME = 5 * US;
 /** The bits of CTL1.CONSEQ. */
 const [SEQUENCE, REPEAT] = [1, 2];
@@ -29,6 +27,7 @@ const [SEQUENCE, REPEAT] = [1, 2];
 const FLAG_MASKS = [0xfff, 0x11c, 0xf00];
 
 interface AdcPort {
+  clockHz: number;
   scheduler: Scheduler;
   probe: Probe;
   converter: Converter;
@@ -65,8 +64,10 @@ export class Adc {
   private requestsDma = false;
   private lost = 0;
   private transfer?: { start: number; read: number[] };
+  private readonly clock: Clock;
 
   constructor(private readonly port: AdcPort) {
+    this.clock = new Clock(port.clockHz);
     this.registers = new RegisterFile(ADC_REGISTERS, port.probe, this.hooks());
     const cells = (this.cells = this.registers.cells);
     this.controls = [cells.MEMCTL0, cells.MEMCTL1, cells.MEMCTL2, cells.MEMCTL3];
@@ -205,9 +206,9 @@ export class Adc {
     const internal = this.controls[this.slot].get(MEMCTL.VRSEL) >= REFERENCE.internal;
     this.phase = 'converting';
     this.cycles += sampleCycles;
-    this.sampledAt = this.origin + CLOCK.duration(this.cycles);
+    this.sampledAt = this.origin + this.clock.duration(this.cycles);
     this.cycles += conversionCycles(this.bits, internal);
-    this.timer.at(this.origin + CLOCK.duration(this.cycles));
+    this.timer.at(this.origin + this.clock.duration(this.cycles));
   }
 
   private finish(): void {

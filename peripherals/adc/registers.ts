@@ -12,7 +12,9 @@ export const REFERENCE = { vdds: 0, external: 1, internal: 2 } as const;
 /** By REFCFG.REFVSEL. */
 export const INTERNAL_REFERENCE_VOLTS = [2.5, 1.4];
 
-/** Factory trims in FCFG, each in the order VDDS, external, 2.5 V, 1.4 V. */
+export const ADC_REFERENCES = ['vdds', 'external', '2.5V', '1.4V'] as const;
+
+/** Factory trims in FCFG, each in the order of the references. */
 export const ADC_TRIMS = {
   /** Four signed bytes. */
   offsets: 0x4e00_0344,

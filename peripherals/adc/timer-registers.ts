@@ -1,6 +1,5 @@
 import { defineRegisters, ro, rw } from '../../bus/registers.js';
 
-export const TIMER_BASE = 0x4006_3000;
 /** CTL.MODE. The other modes are not modelled. */
 export const TIMER_MODE = { off: 0, periodic: 2 } as const;
 /** ADCTRG.SRC. The other sources are not modelled. */

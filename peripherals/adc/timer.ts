@@ -5,10 +5,10 @@ import { RegisterFile } from '../../bus/register-file.js';
 import { Clock } from '../../scheduler/clock.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import type { Inspection } from '../devices/device.js';
-import { PERIPHERAL_HZ } from '../memory-map.js';
 import { TIMER_MODE, TIMER_REGISTERS, TIMER_TRIGGER } from './timer-registers.js';
 
 interface TriggerTimerPort {
+  clockHz: number;
   scheduler: Scheduler;
   probe: Probe;
   gate: Line;
@@ -44,7 +44,7 @@ export class TriggerTimer {
   }
 
   inspect(): Inspection {
-    return { running: this.clock !== undefined, hz: PERIPHERAL_HZ / this.period };
+    return { running: this.clock !== undefined, hz: this.port.clockHz / this.period };
   }
 
   private restart(): void {
@@ -59,7 +59,7 @@ export class TriggerTimer {
       probe.report(REGISTER_NOT_MODELLED, message);
       return;
     }
-    this.clock = new Clock(PERIPHERAL_HZ, scheduler.now);
+    this.clock = new Clock(this.port.clockHz, scheduler.now);
     this.divider = PRECFG.get(TIMER_REGISTERS.PRECFG.TICKDIV) + 1;
     this.period = (TGT.value + 1) * this.divider;
     this.periods = 0;

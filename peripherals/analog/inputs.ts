@@ -3,18 +3,6 @@ import { constant, type Waveform } from './waveforms.js';
 
 export const ANALOG_INPUTS = 12;
 
-/** The analog input of each pin that has one on the CC2745R10's 40-pin package. */
-export const INPUT_OF_PIN: Readonly<Record<number, number | undefined>> = {
-  17: 8,
-  18: 7,
-  19: 6,
-  20: 5,
-  21: 4,
-  22: 3,
-  27: 1,
-  28: 0,
-};
-
 interface AnalogSource {
   waveform: Waveform;
   /** Without one, it drives every input that has no source of its own. */
@@ -35,7 +23,11 @@ export class AnalogInputs {
   /** A bit for each input. */
   private highPins = 0;
 
-  constructor(readonly vdds: number) {
+  constructor(
+    readonly vdds: number,
+    /** The input of each pin that has one. */
+    readonly ofPin: Readonly<Record<number, number | undefined>>,
+  ) {
     this.supply = constant(vdds);
   }
 

@@ -1,4 +1,16 @@
-import type { ChipDescription } from '../description.js';
+import { ADC } from '../adc/block.js';
+import type { ChipModel } from '../block.js';
+import { COMPARATOR } from '../comparator/block.js';
+import { DMA } from '../dma/block.js';
+import { GPIO } from '../gpio/block.js';
+import { I2C } from '../i2c/block.js';
+import { I2S } from '../i2s/block.js';
+import { POWER } from '../power/block.js';
+import { RADIO } from '../radio/block.js';
+import { SPI } from '../spi/block.js';
+import { SYSTEM } from '../system/block.js';
+import { UART } from '../uart/block.js';
+import { VCE } from '../vce/block.js';
 
 export const BASE = {
   pmctl: 0x4000_0000,
@@ -58,7 +70,7 @@ export const EXCEPTION = {
 } as const;
 
 /** The CC2745R10 in its 40-pin package, on the LP-EM-CC2745R10-Q1 board. */
-export const CC2745R10: ChipDescription = {
+export const CC2745R10: ChipModel = {
   name: 'CC2745R10',
   family: 'CC27xx',
   core: { name: 'CM33', priorityBits: 4, fpu: true },
@@ -70,6 +82,7 @@ export const CC2745R10: ChipDescription = {
     fcfg: { base: 0x4e00_0000, size: 0x400 },
     ccfg: { base: 0x4e02_0000, size: 0x800 },
   },
+  blocks: [I2C, SPI, UART, I2S, GPIO, DMA, ADC, COMPARATOR, VCE, RADIO, SYSTEM, POWER],
   base: { ...BASE, lgpt3: 0x4006_3000 },
   exceptions: EXCEPTION,
   clockGates: {
@@ -176,7 +189,15 @@ export const CC2745R10: ChipDescription = {
       gpioEvent1: 75,
       systim5: 76,
     },
-    interrupts: [0, 1, 2, 3, 4, 16, 17],
+    nmi: 0x400,
+    interrupts: { 0: 0x404, 1: 0x408, 2: 0x40c, 3: 0x410, 4: 0x414, 16: 0x444, 17: 0x448 },
+    inputs: {
+      ADCTRGSEL: { offset: 0x4a0, purpose: 'triggers the ADC' },
+      I2SSTMPSEL: { offset: 0x4f4, purpose: 'I2S takes a sample stamp of' },
+    },
+    // The selectors of channels 10 and 11 come before those of 8 and 9.
+    dmaChannels: [0, 1, 2, 3, 4, 5, 6, 7, 10, 11, 8, 9].map((place) => 0xc00 + 4 * place),
+    firstEventChannel: 8,
     dmaTriggers: {
       spi0tx: { id: 0, channels: [0] },
       spi0rx: { id: 1, channels: [1] },

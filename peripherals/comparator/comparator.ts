@@ -3,7 +3,7 @@ import type { Probe } from '../../bus/probe.js';
 import type { RegisterCell } from '../../bus/register-file.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { Mix } from '../analog/crossing.js';
-import { type AnalogInputs, formatVolts, INPUT_OF_PIN } from '../analog/inputs.js';
+import { type AnalogInputs, formatVolts } from '../analog/inputs.js';
 import { NEGATIVE_INPUT, POSITIVE_INPUT, SYS0_REGISTERS } from '../analog/sys0-registers.js';
 import { constant, type Waveform } from '../analog/waveforms.js';
 import type { Inspection } from '../devices/device.js';
@@ -75,7 +75,7 @@ export class Comparator {
     if (name === 'open') return { name, ratio, waveforms: [] };
     if (name === 'vdds') return { name, ratio, waveforms: [inputs.supply] };
     if (name === 'vddd') return { name, ratio, waveforms: [constant(VDDD)] };
-    const input = INPUT_OF_PIN[Number(name.replace('dio', ''))];
+    const input = inputs.ofPin[Number(name.replace('dio', ''))];
     return { name, ratio, waveforms: inputs.waveformsOn(input as number) };
   }
 

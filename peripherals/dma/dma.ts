@@ -7,8 +7,8 @@ import type { Probe } from '../../bus/probe.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import { Clock } from '../../scheduler/clock.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
+import type { EventRoutes } from '../description.js';
 import type { Inspection } from '../devices/device.js';
-import { CPU_HZ } from '../memory-map.js';
 import { Cycle, Run } from './cycle.js';
 import { DMA_BAD_CONTROL, DMA_BUS_ERROR } from './diagnostics.js';
 import {
@@ -17,12 +17,9 @@ import {
   DMA_ENTRY,
   DMA_MODE,
   DMA_REGISTERS,
-  DMA_TRIGGERS,
-  type DmaTrigger,
 } from './registers.js';
 
 const ALL_CHANNELS = (1 << DMA_CHANNELS) - 1;
-const CLOCK = new Clock(CPU_HZ);
 /** Estimates, for transfers that no peripheral paces. */
 const CYCLES_PER_BURST = 8;
 const CYCLES_PER_ITEM = 2;
@@ -30,6 +27,8 @@ const CYCLES_PER_ITEM = 2;
 const BURSTS_PER_INSTANT = 8192;
 
 interface DmaWiring {
+  clockHz: number;
+  triggers: EventRoutes['dmaTriggers'];
   scheduler: Scheduler;
   probe: Probe;
   bus: Bus;
@@ -41,7 +40,7 @@ interface DmaWiring {
 
 /** A peripheral's request lines, and the channel that EVTSVT leads them to. */
 interface Requester {
-  readonly trigger: DmaTrigger;
+  readonly trigger: string;
   readonly dataAddress: number;
   client?: DmaClient;
   channel?: number;
@@ -71,6 +70,7 @@ export class Dma {
   private readonly requesters: Requester[] = [];
   private readonly routes = new Array<Requester | undefined>(DMA_CHANNELS).fill(undefined);
   private readonly cycle = new Cycle();
+  private readonly clock: Clock;
   private readonly burstTimer: Timer;
   private readonly stallTimer: Timer;
   private readonly faults: FaultSite;
@@ -79,6 +79,7 @@ export class Dma {
   constructor(private readonly wiring: DmaWiring) {
     const { scheduler, probe, gate, standby } = wiring;
     this.registers = new RegisterFile(DMA_REGISTERS, probe, this.hooks());
+    this.clock = new Clock(wiring.clockHz);
     this.burstTimer = scheduler.timer('dma burst', () => this.finishTimedBurst());
     this.stallTimer = scheduler.timer('dma stall', () => this.resume(ALL_CHANNELS));
     this.faults = probe.faultSite(['dma-stall'], ({ duration = DEFAULT_STALL }) =>
@@ -92,7 +93,7 @@ export class Dma {
   }
 
   /** The port of a peripheral whose data register is at `dataAddress`. */
-  port(trigger: DmaTrigger, dataAddress: number): DmaPort {
+  port(trigger: string, dataAddress: number): DmaPort {
     const requester: Requester = {
       trigger,
       dataAddress,
@@ -104,7 +105,7 @@ export class Dma {
     };
     this.requesters.push(requester);
     // Every selector resets to 0.
-    if (DMA_TRIGGERS[trigger].id === 0) this.route(0, 0);
+    if (this.wiring.triggers[trigger].id === 0) this.route(0, 0);
     return {
       connect: (client) => void (requester.client = client),
       request: (single, burst) => {
@@ -122,7 +123,7 @@ export class Dma {
   /** Leads the trigger numbered `id` to one of the peripheral channels. */
   route(channel: number, id: number): void {
     const chosen = this.requesters.find(({ trigger }) => {
-      const { channels, id: triggerId } = DMA_TRIGGERS[trigger];
+      const { channels, id: triggerId } = this.wiring.triggers[trigger];
       return triggerId === id && channels.includes(channel);
     });
     const previous = this.routes[channel];
@@ -301,7 +302,9 @@ export class Dma {
       this.serving = false;
     }
     if (!this.burstTimer.armed && (this.timedRequests !== 0 || bursts === BURSTS_PER_INSTANT)) {
-      this.burstTimer.after(CLOCK.duration(CYCLES_PER_BURST + CYCLES_PER_ITEM * this.nextBurst()));
+      this.burstTimer.after(
+        this.clock.duration(CYCLES_PER_BURST + CYCLES_PER_ITEM * this.nextBurst()),
+      );
     }
   }
 

@@ -81,20 +81,3 @@ export const DMA_CONTROL = {
 } as const;
 export const DMA_NO_INCREMENT = 3;
 export const DMA_MODE = { stop: 0, basic: 1, auto: 2, pingPong: 3 } as const;
-
-/** For each peripheral trigger: its value in EVTSVT's DMACHnSEL, and the channels that have it. */
-export const DMA_TRIGGERS = {
-  spi0tx: { id: 0, channels: [0] },
-  spi0rx: { id: 1, channels: [1] },
-  adc: { id: 5, channels: [5, 3] },
-  uart0tx: { id: 6, channels: [2] },
-  uart0rx: { id: 7, channels: [3] },
-  spi1tx: { id: 10, channels: [6] },
-  spi1rx: { id: 11, channels: [7] },
-  uart1tx: { id: 12, channels: [1] },
-  uart1rx: { id: 13, channels: [0] },
-} satisfies Record<string, { id: number; channels: number[] }>;
-
-export type DmaTrigger = keyof typeof DMA_TRIGGERS;
-/** Channels from this one on are triggered by any event, not by a peripheral's requests. */
-export const FIRST_EVENT_CHANNEL = 8;

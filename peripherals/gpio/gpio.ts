@@ -4,15 +4,15 @@ import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import type { Inspection } from '../devices/device.js';
 import { EventFlags } from '../system/flags.js';
 import type { Ioc } from './ioc.js';
-import { PIN_COUNT } from './ioc-registers.js';
+import { MOST_PINS } from './ioc-registers.js';
 import { byteViewName, GPIO_REGISTERS } from './registers.js';
 
-const ALL_PINS = 2 ** PIN_COUNT - 1;
 const { DIOSEL, EVTEN } = GPIO_REGISTERS.EVTCFG.fields;
 
 interface GpioPort {
   probe: Probe;
   ioc: Ioc;
+  pinCount: number;
   irq: Line;
   standby: Line;
   /** Those that EVTCFG and EVTCFG1 publish. */
@@ -25,12 +25,14 @@ export class Gpio {
 
   private out = 0;
   private enabled = 0;
+  private readonly allPins: number;
   private readonly edges: EventFlags;
   /** Edges that came in standby on pins that may not wake the chip. They wait for it to wake. */
   private edgesInStandby = 0;
 
   constructor(private readonly port: GpioPort) {
-    this.edges = new EventFlags(port.irq, ALL_PINS);
+    this.allPins = 2 ** port.pinCount - 1;
+    this.edges = new EventFlags(port.irq, this.allPins);
     this.registers = new RegisterFile(GPIO_REGISTERS, port.probe, this.hooks());
     port.ioc.onEdge = (pin, wakes) => this.edge(pin, wakes);
     port.standby.watch(() => {
@@ -42,7 +44,7 @@ export class Gpio {
 
   inspect(): Inspection {
     const pins = (bits: number): number[] =>
-      Array.from({ length: PIN_COUNT }, (_, pin) => pin).filter((pin) => (bits >> pin) & 1);
+      Array.from({ length: MOST_PINS }, (_, pin) => pin).filter((pin) => (bits >> pin) & 1);
     return {
       drivenHigh: pins(this.enabled & this.out),
       drivenLow: pins(this.enabled & ~this.out),
@@ -74,7 +76,7 @@ export class Gpio {
     };
     for (const prefix of ['DOUT', 'DOUTTGL', 'DOE', 'DIN']) {
       const { value, write } = hooks[`${prefix}31_0`];
-      for (let first = 0; first < PIN_COUNT; first += 4) {
+      for (let first = 0; first < MOST_PINS; first += 4) {
         hooks[byteViewName(prefix, first)] = {
           value: value && (() => bitsToBytes(value() >>> first)),
           write: (bytes, _, lanes) =>
@@ -86,9 +88,9 @@ export class Gpio {
   }
 
   private setOutputs(out: number, enabled: number): void {
-    let changed = (((out ^ this.out) & enabled) | (enabled ^ this.enabled)) & ALL_PINS;
-    this.out = out & ALL_PINS;
-    this.enabled = enabled & ALL_PINS;
+    let changed = (((out ^ this.out) & enabled) | (enabled ^ this.enabled)) & this.allPins;
+    this.out = out & this.allPins;
+    this.enabled = enabled & this.allPins;
     for (; changed !== 0; changed &= changed - 1) {
       const bit = changed & -changed;
       const drive = !(this.enabled & bit) ? 'off' : this.out & bit ? 'high' : 'low';

@@ -2,28 +2,26 @@ import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import { type RegisterCell, RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
+import type { PinDescription } from '../description.js';
 import type { Inspection } from '../devices/device.js';
-import {
-  EDGE,
-  IO_MODE,
-  IOC,
-  IOC_REGISTERS,
-  PIN_COUNT,
-  type PinFunction,
-  type PinUse,
-  PULL,
-  useOf,
-} from './ioc-registers.js';
+import { EDGE, IO_MODE, IOC, IOC_REGISTERS, PULL, useOf } from './ioc-registers.js';
 import { type Drive, Pin, PinDriver } from './pin.js';
 
 const { DIOSEL, EVTEN, EVTIFG } = IOC_REGISTERS.EVTCFG.fields;
+
+interface IocPort {
+  scheduler: Scheduler;
+  probe: Probe;
+  irq: Line;
+  pins: PinDescription;
+}
 
 /** The chip's side of a pin. */
 interface Pad {
   readonly pin: Pin;
   readonly config: RegisterCell;
   readonly driver: PinDriver;
-  use: PinUse;
+  use: string;
   /** What the GPIO block would put out. */
   gpio: Drive;
 }
@@ -37,18 +35,18 @@ export class Ioc {
   onEdge: (pin: number, wakes: boolean) => void = () => undefined;
 
   private readonly pads: Pad[] = [];
-  private readonly outputs = new Map<PinUse, PinDriver>();
+  private readonly outputs = new Map<string, PinDriver>();
   private readonly muxWatchers: ((pin: number) => void)[] = [];
 
-  constructor(private readonly port: { scheduler: Scheduler; probe: Probe; irq: Line }) {
-    const { scheduler, probe } = port;
+  constructor(private readonly port: IocPort) {
+    const { scheduler, probe, pins } = port;
     const hooks: Record<string, RegisterHooks> = { EVTCFG: { write: () => this.update() } };
-    for (let pin = 0; pin < PIN_COUNT; pin++) {
+    for (let pin = 0; pin < pins.count; pin++) {
       hooks[`IOC${pin}`] = { write: (_, previous) => this.configure(this.pads[pin], previous) };
     }
     this.registers = new RegisterFile(IOC_REGISTERS, probe, hooks);
     const now = (): number => scheduler.now;
-    for (let number = 0; number < PIN_COUNT; number++) {
+    for (let number = 0; number < pins.count; number++) {
       const name = `dio${number}`;
       const pin = new Pin(number, probe.child(name), now);
       const driver = pin.attach(probe.board ? `${probe.board}.${name}` : `the chip's ${name}`);
@@ -64,7 +62,7 @@ export class Ioc {
   }
 
   /** What is muxed onto a pin. */
-  use(pin: number): PinUse {
+  use(pin: number): string {
     return this.pads[pin].use;
   }
 
@@ -73,7 +71,7 @@ export class Ioc {
   }
 
   /** The lowest pin that carries a function. */
-  pinOf(name: PinFunction): number | undefined {
+  pinOf(name: string): number | undefined {
     return this.pads.find(({ use }) => use === name)?.pin.number;
   }
 
@@ -83,7 +81,7 @@ export class Ioc {
   }
 
   /** What a block puts on whichever pins carry its function: a chip select, an idle level. */
-  output(name: PinFunction): PinDriver {
+  output(name: string): PinDriver {
     const driver = new PinDriver(name, () => {
       for (const pad of this.pads) if (pad.use === name) this.drive(pad);
     });
@@ -108,7 +106,7 @@ export class Ioc {
 
   private configure(pad: Pad, previous: number): void {
     const { pin, config, use } = pad;
-    pad.use = useOf(pin.number, config.value);
+    pad.use = useOf(this.port.pins, pin.number, config.value);
     // The level that a new pull or driver brings is an edge only if edges were being detected.
     const wanted = config.value;
     config.set(IOC.EDGEDET, config.get(IOC.EDGEDET) & IOC.EDGEDET.from(previous));

@@ -1,13 +1,13 @@
 import { defineRegisters, type Field, type RegisterSpec, ro, rw, wo } from '../../bus/registers.js';
 import { flagRegisters } from '../system/flag-registers.js';
-import { PIN_COUNT } from './ioc-registers.js';
+import { MOST_PINS } from './ioc-registers.js';
 
 type FieldMaker = (lowestBit: number, width?: number) => Field;
 
 const word = (offset: number, field: FieldMaker, about: string): RegisterSpec => ({
   offset,
   about,
-  fields: { DIO: field(0, PIN_COUNT) },
+  fields: { DIO: field(0, MOST_PINS) },
 });
 
 export const byteViewName = (prefix: string, first: number): string =>
@@ -21,9 +21,9 @@ function byteViews(
   about: string,
 ): Record<string, RegisterSpec> {
   const views: Record<string, RegisterSpec> = {};
-  for (let first = 0; first < PIN_COUNT; first += 4) {
+  for (let first = 0; first < MOST_PINS; first += 4) {
     const fields: Record<string, Field> = {};
-    for (let pin = first; pin < Math.min(first + 4, PIN_COUNT); pin++) {
+    for (let pin = first; pin < Math.min(first + 4, MOST_PINS); pin++) {
       fields[`DIO${pin}`] = field(8 * (pin - first));
     }
     views[byteViewName(prefix, first)] = { offset: offset + first, about, fields };
@@ -41,7 +41,7 @@ const pinEvent = (offset: number): RegisterSpec => ({
 export const GPIO_BYTES = { DOUT: 0x100, DOUTTGL: 0x300, DOE: 0x400, DIN: 0x600 } as const;
 
 export const GPIO_REGISTERS = defineRegisters({
-  ...flagRegisters((field) => ({ DIO: field(0, PIN_COUNT) }), 8),
+  ...flagRegisters((field) => ({ DIO: field(0, MOST_PINS) }), 8),
   ...byteViews('DOUT', GPIO_BYTES.DOUT, rw, 'Output values, a byte each'),
   DOUT31_0: word(0x200, rw, 'Output values'),
   DOUTSET31_0: word(0x210, wo, 'Ones set outputs'),

@@ -18,8 +18,8 @@ export class Tap {
   readonly sda: Signal;
   readonly usage: BusUsage;
   readonly site: FaultSite;
-  /** What this board's driver means to write in the current transfer. Firmware does not say. */
-  intended: () => Uint8Array | undefined = () => undefined;
+  /** What the software has said that it means to write in this transfer. Firmware does not say. */
+  intended: Uint8Array | undefined = undefined;
 
   constructor(
     readonly probe: Probe,

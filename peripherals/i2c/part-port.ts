@@ -17,7 +17,7 @@ export class PartPort {
 
   /** What the driver means to write in this transfer, where one is known. Only for diagnostics. */
   get intended(): Uint8Array | undefined {
-    return this.bus.monitor.driver?.intended();
+    return this.bus.monitor.driver?.intended;
   }
 
   stretch(duration: number): void {

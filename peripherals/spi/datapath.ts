@@ -11,6 +11,7 @@ import { decodeSettings, type Settings } from './settings.js';
 const { RIS, DMACR } = SPI_REGISTERS;
 
 export interface DatapathPort {
+  readonly clockHz: number;
   readonly probe: Probe;
   readonly irq: Line;
   readonly txDma: DmaPort;
@@ -31,7 +32,7 @@ export class Datapath {
     registers: RegisterFile<typeof SPI_REGISTERS>,
   ) {
     this.cells = registers.cells;
-    this.settings = decodeSettings(registers);
+    this.settings = decodeSettings(registers, port.clockHz);
   }
 
   raise(events: number): void {

@@ -1,6 +1,5 @@
 import type { RegisterFile } from '../../bus/register-file.js';
 import { SECOND } from '../../scheduler/time.js';
-import { PERIPHERAL_HZ } from '../memory-map.js';
 import { type Format, MICROWIRE_COMMAND_BITS } from './format.js';
 import type { SpiMode } from './public.js';
 import { FRF, SPI_REGISTERS } from './registers.js';
@@ -31,12 +30,15 @@ export interface Settings {
   readonly rxLevel: number;
 }
 
-export function decodeSettings({ cells }: RegisterFile<typeof SPI_REGISTERS>): Settings {
+export function decodeSettings(
+  { cells }: RegisterFile<typeof SPI_REGISTERS>,
+  clockHz: number,
+): Settings {
   const frf = cells.CTL0.get(CTL0.FRF);
   const dataBits = Math.max(cells.CTL0.get(CTL0.DSS) + 1, SMALLEST_FRAME);
   const mode = (2 * cells.CTL0.get(CTL0.SPO) + cells.CTL0.get(CTL0.SPH)) as SpiMode;
   const depth = dataBits > 8 ? 8 : 16;
-  const clockPeriod = SECOND / PERIPHERAL_HZ;
+  const clockPeriod = SECOND / clockHz;
   const divider = (cells.CLKCFG0.get(CLKCFG0.PRESC) + 1) * (cells.CLKCFG1.get(CLKCFG1.SCR) + 1);
   const pulses =
     frf === FRF.motorola4Wire && !cells.CTL0.has(CTL0.SPH) && !cells.CTL0.has(CTL0.HWCSN);

@@ -161,7 +161,7 @@ export class Spi {
   }
 
   private configure(): void {
-    const settings = (this.path.settings = decodeSettings(this.registers));
+    const settings = (this.path.settings = decodeSettings(this.registers, this.port.clockHz));
     this.chooseRole();
     // The role resets to controller, so on a shared wire only an enabled block counts as one.
     const drives = settings.controller && (settings.enabled || this.wire.taps.length === 1);

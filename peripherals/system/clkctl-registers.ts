@@ -1,23 +1,5 @@
 import { defineRegisters, type Field, ro, rw, wo } from '../../bus/registers.js';
 
-/** Each gated block's number: 32 times its bank of registers, plus its bit. */
-export const CLOCK_GATES = {
-  gpio: 0,
-  radio: 1,
-  uart0: 2,
-  uart1: 3,
-  i2c0: 6,
-  spi0: 10,
-  spi1: 11,
-  adc: 14,
-  dma: 17,
-  i2s0: 20,
-  lgpt3: 30,
-  vce: 32 + 5,
-} as const;
-
-export type GatedBlock = keyof typeof CLOCK_GATES;
-
 const bank0 = (bit: (at: number) => Field): Record<string, Field> => ({
   GPIO: bit(0),
   LRFD: bit(1),

@@ -2,14 +2,18 @@ import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import type { Inspection } from '../devices/device.js';
-import { CLKCTL_REGISTERS, CLOCK_GATES } from './clkctl-registers.js';
+import { CLKCTL_REGISTERS } from './clkctl-registers.js';
 
 /** Starts and stops the clock of each block. */
 export class ClockControl {
   readonly registers: RegisterFile<typeof CLKCTL_REGISTERS>;
   readonly gates: readonly { name: string; number: number; line: Line }[];
 
-  constructor(probe: Probe, gateOf: (block: string) => Line) {
+  constructor(
+    probe: Probe,
+    numbers: Readonly<Record<string, number>>,
+    gateOf: (block: string) => Line,
+  ) {
     const switcher = (bank: 0 | 1, on: boolean): RegisterHooks => ({
       write: (bits) => {
         const cell = this.registers.cells[`CLKCFG${bank}`];
@@ -24,7 +28,7 @@ export class ClockControl {
       CLKENCLR0: switcher(0, false),
       CLKENCLR1: switcher(1, false),
     });
-    this.gates = Object.entries(CLOCK_GATES).map(([name, number]) => ({
+    this.gates = Object.entries(numbers).map(([name, number]) => ({
       name,
       number,
       line: gateOf(name),

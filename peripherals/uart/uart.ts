@@ -5,7 +5,6 @@ import type { Probe } from '../../bus/probe.js';
 import { RegisterFile } from '../../bus/register-file.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Inspection } from '../devices/device.js';
-import { PERIPHERAL_HZ } from '../memory-map.js';
 import { Causes } from './causes.js';
 import { UART_NO_BAUD_RATE } from './diagnostics.js';
 import { LineFaults } from './faults.js';
@@ -19,6 +18,7 @@ import { TransmitPath } from './transmit-path.js';
 const { FR, LCRH, CTL, IFLS, RIS, DMACTL } = UART_REGISTERS;
 
 export interface UartPort {
+  clockHz: number;
   scheduler: Scheduler;
   probe: Probe;
   irq: Line;
@@ -169,7 +169,9 @@ export class Uart {
   private formatInRegisters(): LineFormat | undefined {
     const { IBRD, FBRD, LCRH: lineControl } = this.registers.cells;
     if (IBRD.value === 0) return undefined;
-    return new LineFormat(uartSettings(PERIPHERAL_HZ, IBRD.value, FBRD.value, lineControl.value));
+    return new LineFormat(
+      uartSettings(this.port.clockHz, IBRD.value, FBRD.value, lineControl.value),
+    );
   }
 
   private setFormat(format: LineFormat | undefined): void {

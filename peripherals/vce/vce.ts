@@ -5,7 +5,6 @@ import { RegisterFile } from '../../bus/register-file.js';
 import { Clock } from '../../scheduler/clock.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import type { Inspection } from '../devices/device.js';
-import { CPU_HZ } from '../memory-map.js';
 import { COMMANDS, CYCLES } from './commands.js';
 import { VCE_BAD_COMMAND, VCE_NOT_READY, VCE_STALLED } from './diagnostics.js';
 import { BadCommand, Job } from './job.js';
@@ -13,9 +12,9 @@ import { ELEMENT_BYTES, MICROCODE_BYTES, RAM_ELEMENTS, VCE_REGISTERS } from './r
 
 const { ENABLE, IMASK, INIT, RIS } = VCE_REGISTERS;
 const ALL_EVENTS = IMASK.API.mask | IMASK.SOFT1.mask | IMASK.SOFT2.mask | IMASK.MSGBOX.mask;
-const CLOCK = new Clock(CPU_HZ);
 
 interface VcePort {
+  clockHz: number;
   scheduler: Scheduler;
   probe: Probe;
   irq: Line;
@@ -34,6 +33,7 @@ export class Vce {
   busyTime = 0;
 
   private readonly floats = new Float32Array(this.ram.buffer);
+  private readonly clock: Clock;
   private readonly timer: Timer;
   private job: Job | undefined = undefined;
   private startedAt = 0;
@@ -41,6 +41,7 @@ export class Vce {
   private remaining = 0;
 
   constructor(private readonly port: VcePort) {
+    this.clock = new Clock(port.clockHz);
     this.timer = port.scheduler.timer('vce command', () => this.finish());
     this.registers = new RegisterFile(VCE_REGISTERS, port.probe, {
       IMASK: { write: () => this.update() },
@@ -96,7 +97,7 @@ export class Vce {
     }
     MSGBOX.value = 0;
     this.startedAt = scheduler.now;
-    this.remaining = CLOCK.duration(cycles);
+    this.remaining = this.clock.duration(cycles);
     this.followClock();
   }
 

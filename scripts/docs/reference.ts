@@ -2,12 +2,12 @@ import { readdirSync } from 'node:fs';
 import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import { hex } from '../../bus/format.js';
 import type { Field, Register } from '../../bus/registers.js';
+import { chipShape } from '../../emulator/machine/chip.js';
 import { referenceChip } from '../../emulator/machine/reference-chip.js';
 import { DWT_BASE, DWT_REGISTERS, SCS_BASE, SCS_REGISTERS } from '../../emulator/cpu/registers.js';
 import { DEVICE_TYPES, LINK_TYPES } from '../../emulator/scenario/catalogue.js';
 import type { Shape } from '../../emulator/input/fields.js';
 import { describeOptions, scenarioJsonSchema } from '../../emulator/scenario/json-schema.js';
-import { chipShape } from '../../emulator/scenario/schema.js';
 
 const ROOT = new URL('../../', import.meta.url);
 

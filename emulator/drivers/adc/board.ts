@@ -1,7 +1,6 @@
+import { ADC } from '../../../peripherals/adc/block.js';
+import type { ADC_REFERENCES } from '../../../peripherals/adc/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
-
-/** In the order of the factory trims. */
-export const ADC_REFERENCES = ['vdds', 'external', '2.5V', '1.4V'] as const;
 
 /** What a C program has in the driver's hardware attributes. */
 export interface AdcBoard {
@@ -10,6 +9,11 @@ export interface AdcBoard {
   referenceVolts: number;
 }
 
-const create = (): AdcBoard => ({ bits: 12, reference: 'vdds', referenceVolts: 3.3 });
+function create({ hardware }: Kernel): AdcBoard {
+  const { vdds, adc } = hardware.optionsOf(ADC);
+  const { reference, resolution: bits, externalReference: external } = adc;
+  const referenceVolts = { vdds, external, '2.5V': 2.5, '1.4V': 1.4 }[reference];
+  return { bits, reference, referenceVolts };
+}
 
 export const adcBoard = (kernel: Kernel): AdcBoard => kernel.state(create);

@@ -1,4 +1,5 @@
 import {
+  ADC_REFERENCES,
   ADC_REGISTERS,
   ADC_TRIMS,
   conversionCycles,
@@ -6,33 +7,31 @@ import {
   RESOLUTIONS,
 } from '../../../peripherals/adc/registers.js';
 import {
-  TIMER_BASE,
   TIMER_MODE,
   TIMER_REGISTERS,
   TIMER_TRIGGER,
 } from '../../../peripherals/adc/timer-registers.js';
 import { SYS0_REGISTERS, UNLOCK_KEY } from '../../../peripherals/analog/sys0-registers.js';
-import { BASE, CPU_HZ, PERIPHERAL_HZ } from '../../../peripherals/memory-map.js';
-import { EVENT, EVTSVT_REGISTERS } from '../../../peripherals/system/evtsvt-registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { ADC_REFERENCES, type AdcBoard, adcBoard } from './board.js';
+import { type AdcBoard, adcBoard } from './board.js';
 
 const { CTL0, CTL1, CTL2, SCOMP0, REFCFG, MEMCTL0 } = ADC_REGISTERS;
 /** The shortest sample phase that the chip allows: 250 ns. */
 const SAMPLE_CYCLES = 12;
-const WAKE_UP_CYCLES = 5e-6 * CPU_HZ;
+const WAKE_UP_SECONDS = 5e-6;
 const LONGEST_COUNT = 2 ** 24;
 const REPEAT_SINGLE = 2;
 
 const isInternal = ({ reference }: AdcBoard): boolean => reference.endsWith('V');
 
 export function writeAdc(kernel: Kernel, register: { offset: number }, value: number): void {
-  kernel.write32(BASE.adc + register.offset, value);
+  kernel.write32(kernel.chip.base.adc + register.offset, value);
 }
 
-export function highestFrequency(board: AdcBoard): number {
+export function highestFrequency(kernel: Kernel): number {
+  const board = adcBoard(kernel);
   const cycles = SAMPLE_CYCLES + conversionCycles(board.bits, isInternal(board)) + 1;
-  return Math.floor(PERIPHERAL_HZ / cycles);
+  return Math.floor(kernel.chip.clocks.peripheral / cycles);
 }
 
 /** The factory's correction for the gain, as a ratio. */
@@ -46,9 +45,13 @@ function loadOffsetTrim(kernel: Kernel): void {
   const index = ADC_REFERENCES.indexOf(adcBoard(kernel).reference);
   const offset = (kernel.read(ADC_TRIMS.offsets + index, 1) << 24) >> 24;
   const key = kernel.disableInterrupts();
-  kernel.write32(BASE.sys0 + MUNLOCK.offset, UNLOCK_KEY);
-  kernel.modify32(BASE.sys0 + TMUTE2.offset, TMUTE2.OFFSET.mask, TMUTE2.OFFSET.of(offset));
-  kernel.write32(BASE.sys0 + MUNLOCK.offset, 0);
+  kernel.write32(kernel.chip.base.sys0 + MUNLOCK.offset, UNLOCK_KEY);
+  kernel.modify32(
+    kernel.chip.base.sys0 + TMUTE2.offset,
+    TMUTE2.OFFSET.mask,
+    TMUTE2.OFFSET.of(offset),
+  );
+  kernel.write32(kernel.chip.base.sys0 + MUNLOCK.offset, 0);
   kernel.restoreInterrupts(key);
 }
 
@@ -69,22 +72,24 @@ export function prepareSampling(kernel: Kernel, input: number): void {
   writeAdc(kernel, CTL1, CTL1.TRIGSRC.mask | CTL1.CONSEQ.of(REPEAT_SINGLE));
   writeAdc(kernel, CTL2, CTL2.RES.of(RESOLUTIONS.indexOf(bits)) | CTL2.DMAEN.mask);
   writeAdc(kernel, CTL0, CTL0.PWRDN.mask | CTL0.ENC.mask);
-  kernel.write32(BASE.evtsvt + EVTSVT_REGISTERS.ADCTRGSEL.offset, EVENT.lgpt3Adc);
-  kernel.busy(WAKE_UP_CYCLES);
+  const { base, events } = kernel.chip;
+  kernel.write32(base.evtsvt + events.inputs.ADCTRGSEL.offset, events.numbers.lgpt3Adc);
+  kernel.busy(WAKE_UP_SECONDS * kernel.chip.clocks.cpu);
 }
 
 /** A timer paces the samples: the ADC's own counter cannot go below 977 Hz or hit most rates. */
 export function startTriggers(kernel: Kernel, hz: number): void {
   const { PRECFG, TGT, ADCTRG, CTL } = TIMER_REGISTERS;
-  const divider = Math.ceil(PERIPHERAL_HZ / hz / LONGEST_COUNT);
-  kernel.write32(TIMER_BASE + PRECFG.offset, PRECFG.TICKDIV.of(divider - 1));
-  kernel.write32(TIMER_BASE + TGT.offset, Math.round(PERIPHERAL_HZ / hz / divider) - 1);
-  kernel.write32(TIMER_BASE + ADCTRG.offset, TIMER_TRIGGER.zero);
-  kernel.write32(TIMER_BASE + CTL.offset, TIMER_MODE.periodic);
+  const { base, clocks } = kernel.chip;
+  const divider = Math.ceil(clocks.peripheral / hz / LONGEST_COUNT);
+  kernel.write32(base.lgpt3 + PRECFG.offset, PRECFG.TICKDIV.of(divider - 1));
+  kernel.write32(base.lgpt3 + TGT.offset, Math.round(clocks.peripheral / hz / divider) - 1);
+  kernel.write32(base.lgpt3 + ADCTRG.offset, TIMER_TRIGGER.zero);
+  kernel.write32(base.lgpt3 + CTL.offset, TIMER_MODE.periodic);
 }
 
 export function stopSampling(kernel: Kernel): void {
-  kernel.write32(TIMER_BASE + TIMER_REGISTERS.CTL.offset, TIMER_MODE.off);
+  kernel.write32(kernel.chip.base.lgpt3 + TIMER_REGISTERS.CTL.offset, TIMER_MODE.off);
   writeAdc(kernel, CTL0, 0);
-  kernel.modify32(BASE.adc + CTL2.offset, CTL2.DMAEN.mask, 0);
+  kernel.modify32(kernel.chip.base.adc + CTL2.offset, CTL2.DMAEN.mask, 0);
 }

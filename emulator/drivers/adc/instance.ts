@@ -6,7 +6,6 @@ import { CLOSE_WHILE_PENDING } from '../../kernel/diagnostics.js';
 import { requireBuffer, ticksToDuration } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { KernelSemaphore } from '../../kernel/semaphore.js';
-import { adcBoard } from './board.js';
 import { ADC_CONVERSION_REFUSED, ADC_TIMEOUT_TOO_SHORT } from './diagnostics.js';
 import { highestFrequency } from './hardware.js';
 import { Sampler } from './sampler.js';
@@ -32,7 +31,7 @@ export function isChannel(channel: number): boolean {
 
 function faultOfParams(kernel: Kernel, params: ADCBuf_Params): string | undefined {
   const { returnMode, recurrenceMode, samplingFrequency, callbackFxn } = params;
-  const highest = highestFrequency(adcBoard(kernel));
+  const highest = highestFrequency(kernel);
   if (![0, 1].includes(returnMode)) return `${returnMode} is not a returnMode`;
   if (![0, 1].includes(recurrenceMode)) return `${recurrenceMode} is not a recurrenceMode`;
   if (!(samplingFrequency >= 1 && samplingFrequency <= highest)) {

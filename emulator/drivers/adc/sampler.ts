@@ -1,5 +1,4 @@
 import { ADC_REGISTERS } from '../../../peripherals/adc/registers.js';
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
 import { formatDuration, SECOND } from '../../../scheduler/time.js';
 import type { Hwi } from '../../kernel/handlers.js';
 import type { Kernel } from '../../kernel/kernel.js';
@@ -11,7 +10,7 @@ import { prepareSampling, startTriggers, stopSampling, writeAdc } from './hardwa
 const { IMASK0, IMASK2, RIS0, ISET0, ICLR0, CTL2, MEMRES0 } = ADC_REGISTERS;
 const ALL_FLAGS = 0xffff_ffff;
 /** CTL2.DMAEN is bit 0 of this byte. */
-const DMA_ENABLE_BYTE = BASE.adc + CTL2.offset + 1;
+const DMA_ENABLE_BYTE = CTL2.offset + 1;
 
 interface SamplingJob {
   input: number;
@@ -51,7 +50,7 @@ export class Sampler {
     writeAdc(kernel, ICLR0, ALL_FLAGS);
     writeAdc(kernel, IMASK0, IMASK0.DMADONE.mask);
     writeAdc(kernel, IMASK2, IMASK2.MEMRESIFG0.mask);
-    this.hwi = kernel.handlers.createHwi(EXCEPTION.adc, () => this.interrupt(), {
+    this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions.adc, () => this.interrupt(), {
       awaitsInput: false,
     });
   }
@@ -125,7 +124,7 @@ export class Sampler {
     this.data.load(
       {
         mode: this.restarter ? 'pingPong' : 'basic',
-        source: BASE.adc + MEMRES0.offset,
+        source: this.kernel.chip.base.adc + MEMRES0.offset,
         sourceIncrements: false,
         destination: this.slots[slot].address,
         destinationIncrements: true,
@@ -142,7 +141,7 @@ export class Sampler {
       mode: 'auto',
       source: this.enableByte,
       sourceIncrements: false,
-      destination: DMA_ENABLE_BYTE,
+      destination: this.kernel.chip.base.adc + DMA_ENABLE_BYTE,
       destinationIncrements: false,
       size: 1,
       count: 1,
@@ -170,9 +169,9 @@ export class Sampler {
   private acknowledge(): number {
     const { kernel } = this;
     this.armRestarter();
-    const flags = kernel.read32(BASE.adc + RIS0.offset);
+    const flags = kernel.read32(kernel.chip.base.adc + RIS0.offset);
     writeAdc(kernel, ICLR0, flags);
-    if (this.restarter) kernel.write(DMA_ENABLE_BYTE, 1, 1);
+    if (this.restarter) kernel.write(kernel.chip.base.adc + DMA_ENABLE_BYTE, 1, 1);
     return flags;
   }
 

@@ -1,11 +1,11 @@
 /** BASEplatform's I2C module. */
 import { hex } from '../../../bus/format.js';
+import { I2C } from '../../../peripherals/i2c/block.js';
 import { I2C_REGISTERS } from '../../../peripherals/i2c/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Call } from '../../kernel/task.js';
 import { dividerFor } from '../i2c/bit-rate.js';
-import { AT, i2cBlock, type I2cPins } from '../i2c/block.js';
-import { i2cBoard } from '../i2c/board.js';
+import { i2cBlock, type I2cPins } from '../i2c/block.js';
 import { I2cController } from '../i2c/controller.js';
 import { type I2cStatus, viewOf } from '../i2c/request.js';
 import { I2cTargetQueue, type I2cTargetStatus } from '../i2c/target-queue.js';
@@ -80,7 +80,11 @@ class I2cPort implements Port<Config, bp_i2c_tf_t>, Carrier<bp_i2c_tf_t> {
     this.engine =
       mode === c.BP_MODE_MASTER
         ? I2cController.open(kernel, bit_rate, pins)
-        : I2cTargetQueue.open(kernel, own_addr || i2cBoard(kernel).slaveAddress, pins);
+        : I2cTargetQueue.open(
+            kernel,
+            own_addr || kernel.hardware.optionsOf(I2C).i2cSlaveAddress,
+            pins,
+          );
     return this.engine !== undefined;
   }
 
@@ -95,7 +99,7 @@ class I2cPort implements Port<Config, bp_i2c_tf_t>, Carrier<bp_i2c_tf_t> {
     if (engine instanceof I2cController) {
       return { mode: c.BP_MODE_MASTER, bit_rate: Math.ceil(engine.readBitRate()), own_addr: 0 };
     }
-    const own_addr = I2C_REGISTERS.TOAR.OAR.from(kernel.read32(AT.TOAR));
+    const own_addr = I2C_REGISTERS.TOAR.OAR.from(kernel.read32(i2cBlock(kernel).at.TOAR));
     return { mode: c.BP_MODE_SLAVE, bit_rate: 0, own_addr };
   }
 

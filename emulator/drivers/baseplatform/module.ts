@@ -1,5 +1,5 @@
 /** The functions that the I2C, SPI and UART modules have in common. */
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
+import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
 import { MS } from '../../../scheduler/time.js';
 import { currentKernel } from '../../kernel/current.js';
 import { ticksToDuration } from '../../kernel/driver-support.js';
@@ -10,7 +10,6 @@ import * as c from './common.js';
 import { BP_CALL_REFUSED, BP_FIELD_UNKNOWN } from './diagnostics.js';
 import { Instance, type Port } from './instance.js';
 
-type Block = keyof typeof BASE & keyof typeof EXCEPTION;
 type Out<Value> = c.bp_ptr_t<Value> | null;
 type Timed = (hndl: c.bp_hndl_t, timeout_ms?: number) => Promise<number>;
 
@@ -36,7 +35,7 @@ interface Transfers<Transfer> {
 export interface Bus<Definition, Config, Transfer> {
   /** What the functions' names begin with: `bp_i2c`. */
   readonly prefix: string;
-  readonly blocks: readonly Block[];
+  readonly blocks: readonly string[];
   /** What a field stands for that is zero or left out. */
   readonly defaults: Required<Config>;
   /** Those of a transfer, besides its callback and context. */
@@ -44,8 +43,9 @@ export interface Bus<Definition, Config, Transfer> {
   createPort(kernel: Kernel, index: number, def: Definition): Port<Required<Config>, Transfer>;
 }
 
-export function boardDefinition(block: Block): c.bp_board_def_t {
-  const p_soc_def = Object.freeze({ base_addr: BASE[block], int_id: EXCEPTION[block] });
+export function boardDefinition(block: string): c.bp_board_def_t {
+  const { base, exceptions } = DEFAULT_CHIP;
+  const p_soc_def = Object.freeze({ base_addr: base[block], int_id: exceptions[block] });
   return Object.freeze({ p_name: block, p_soc_def });
 }
 
@@ -181,14 +181,16 @@ export class Module<
   private open(def: Definition, given: Config | null, p_hndl: Out<number>): number {
     const { prefix, blocks, createPort } = this.bus;
     const kernel = currentKernel();
-    const index = blocks.findIndex((block) => BASE[block] === def?.p_soc_def?.base_addr);
+    const index = blocks.findIndex(
+      (block) => kernel.chip.base[block] === def?.p_soc_def?.base_addr,
+    );
     const block = blocks[Math.max(index, 0)];
     const call = kernel.enter(`${prefix}_open`, block);
     if (index < 0) {
       return refuse(block, call, c.BP_ERR_INVALID, `p_def is no definition like g_${block}_def`);
     }
     const instances = kernel.state(this.createInstances);
-    if (instances.has(BASE[block])) {
+    if (instances.has(kernel.chip.base[block])) {
       return refuse(block, call, c.BP_ERR_IN_USE, `it is open already; use ${prefix}_hndl_get`);
     }
     const config = this.complete(given, block, call);
@@ -204,8 +206,8 @@ export class Module<
         `another driver has ${block} or its DMA channels`,
       );
     }
-    instances.set(BASE[block], instance);
-    store(p_hndl, BASE[block]);
+    instances.set(kernel.chip.base[block], instance);
+    store(p_hndl, kernel.chip.base[block]);
     return c.BP_SUCCESS;
   }
 

@@ -1,5 +1,4 @@
 /** BASEplatform's SPI module. */
-import { BASE, PERIPHERAL_HZ } from '../../../peripherals/memory-map.js';
 import { SPI_REGISTERS } from '../../../peripherals/spi/registers.js';
 import { bytesOf, requireBuffer } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
@@ -71,11 +70,11 @@ class SpiPort implements Port<Config, bp_spi_tf_t>, Carrier<bp_spi_tf_t> {
     private readonly index: number,
     private readonly selectPin: number | undefined,
   ) {
-    if (selectPin !== undefined) requirePin(selectPin);
+    if (selectPin !== undefined) requirePin(kernel, selectPin);
   }
 
   problem(config: Config): string | undefined {
-    return modeProblem(config.mode) ?? configProblem(toEngine(config));
+    return modeProblem(config.mode) ?? configProblem(this.kernel, toEngine(config));
   }
 
   enable(config: Config): boolean {
@@ -95,13 +94,13 @@ class SpiPort implements Port<Config, bp_spi_tf_t>, Carrier<bp_spi_tf_t> {
   read(): Config {
     const { CTL0, CTL1, CLKCFG0, CLKCFG1 } = SPI_REGISTERS;
     const [ctl0, ctl1, prescaler, divider] = [CTL0, CTL1, CLKCFG0, CLKCFG1].map(({ offset }) =>
-      this.kernel.read32(BASE[BLOCKS[this.index]] + offset),
+      this.kernel.read32(this.kernel.chip.base[BLOCKS[this.index]] + offset),
     );
     const master = CTL1.MS.from(ctl1) === 1;
     const cycles = 2 * (CLKCFG0.PRESC.from(prescaler) + 1) * (CLKCFG1.SCR.from(divider) + 1);
     return {
       mode: master ? c.BP_MODE_MASTER : c.BP_MODE_SLAVE,
-      bit_rate: master ? Math.floor(PERIPHERAL_HZ / cycles) : 0,
+      bit_rate: master ? Math.floor(this.kernel.chip.clocks.peripheral / cycles) : 0,
       clock_polarity: CTL0.SPO.from(ctl0),
       clock_phase: CTL0.SPH.from(ctl0),
       frame_bits: CTL0.DSS.from(ctl0) + 1,

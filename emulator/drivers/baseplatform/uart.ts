@@ -80,7 +80,7 @@ class UartPort implements Port<Config, bp_uart_tf_t> {
     if (![5, 6, 7, 8].includes(data_bits)) return `data_bits is from 5 to 8, not ${data_bits}`;
     if (![1, 2].includes(stop_bits)) return `stop_bits is 1 or 2, not ${stop_bits}`;
     if (PARITIES[parity] === undefined) return `${parity} is no BP_UART_PARITY_ constant`;
-    return refuseBaud(baud_rate);
+    return refuseBaud(this.engine.hardware.kernel, baud_rate);
   }
 
   enable(config: Config): boolean {

@@ -1,24 +1,35 @@
-import { SYS0_REGISTERS } from '../../../peripherals/analog/sys0-registers.js';
-import { BASE, CPU_HZ, EXCEPTION } from '../../../peripherals/memory-map.js';
+import {
+  DIVIDERS,
+  NEGATIVE_INPUT,
+  POSITIVE_INPUT,
+  SYS0_REGISTERS,
+} from '../../../peripherals/analog/sys0-registers.js';
+import { COMPARATOR } from '../../../peripherals/comparator/block.js';
 import type { Hwi } from '../../kernel/handlers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 
 const { LPCMPCFG } = SYS0_REGISTERS;
-const { EN, EDGCFG, EVTEN, WUENSB, COUT, EVTIFG } = LPCMPCFG;
-const ADDRESS = BASE.sys0 + LPCMPCFG.offset;
-const SETTLE_CYCLES = 110e-6 * CPU_HZ;
+const { EN, EDGCFG, EVTEN, WUENSB, COUT, EVTIFG, PSEL, NSEL, DIV, DIVPATH } = LPCMPCFG;
+const SETTLE_SECONDS = 110e-6;
 
 export type Edge = 'rising' | 'falling' | undefined;
 
-const createBoard = (): { wiring: number } => ({ wiring: 0 });
-
 /** The board's choice of inputs and divider, as bits of LPCMPCFG. */
-export const comparatorBoard = (kernel: Kernel): { wiring: number } => kernel.state(createBoard);
+function wiringOf({ hardware }: Kernel): number {
+  const { positive, negative, divider, divided } = hardware.optionsOf(COMPARATOR).comparator;
+  return (
+    PSEL.of(POSITIVE_INPUT[positive]) |
+    NSEL.of(NEGATIVE_INPUT[negative]) |
+    DIV.of(DIVIDERS.indexOf(divider)) |
+    DIVPATH.of(Number(divided === 'positive'))
+  );
+}
 
 /** The open driver. The comparator works in standby, so it takes no power constraint. */
 export class ComparatorInstance {
   running = false;
 
+  private readonly address: number;
   private readonly hwi: Hwi;
 
   constructor(
@@ -26,14 +37,17 @@ export class ComparatorInstance {
     public edge: Edge,
     onEdge: () => void,
   ) {
-    kernel.write32(ADDRESS, comparatorBoard(kernel).wiring);
+    this.address = kernel.chip.base.sys0 + LPCMPCFG.offset;
+    kernel.write32(this.address, wiringOf(kernel));
     const interrupt = (): void => {
-      const config = kernel.read32(ADDRESS);
+      const config = kernel.read32(this.address);
       if (!EVTEN.from(config) || !EVTIFG.from(config)) return;
-      kernel.write32(ADDRESS, config & ~EVTIFG.mask);
+      kernel.write32(this.address, config & ~EVTIFG.mask);
       onEdge();
     };
-    this.hwi = kernel.handlers.createHwi(EXCEPTION.comparator, interrupt, { awaitsInput: false });
+    this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions.comparator, interrupt, {
+      awaitsInput: false,
+    });
   }
 
   close(): void {
@@ -42,22 +56,26 @@ export class ComparatorInstance {
   }
 
   get high(): boolean {
-    return COUT.from(this.kernel.read32(ADDRESS)) === 1;
+    return COUT.from(this.kernel.read32(this.address)) === 1;
   }
 
   /** Turning on can itself make an edge, so events begin only once the output has settled. */
   start(): void {
     const { kernel } = this;
     this.running = true;
-    kernel.modify32(ADDRESS, EDGCFG.mask, EN.mask | EDGCFG.of(Number(this.edge === 'falling')));
-    kernel.busy(SETTLE_CYCLES);
+    kernel.modify32(
+      this.address,
+      EDGCFG.mask,
+      EN.mask | EDGCFG.of(Number(this.edge === 'falling')),
+    );
+    kernel.busy(SETTLE_SECONDS * kernel.chip.clocks.cpu);
     this.hwi.awaitsInput = this.running && this.edge !== undefined;
-    kernel.modify32(ADDRESS, EVTIFG.mask, this.hwi.awaitsInput ? EVTEN.mask | WUENSB.mask : 0);
+    kernel.modify32(this.address, EVTIFG.mask, this.hwi.awaitsInput ? EVTEN.mask | WUENSB.mask : 0);
   }
 
   stop(): void {
     this.running = this.hwi.awaitsInput = false;
-    this.kernel.modify32(ADDRESS, EN.mask | EVTEN.mask | WUENSB.mask, 0);
+    this.kernel.modify32(this.address, EN.mask | EVTEN.mask | WUENSB.mask, 0);
   }
 
   setEdge(edge: Edge): void {

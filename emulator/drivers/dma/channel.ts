@@ -6,19 +6,9 @@ import {
   DMA_NO_INCREMENT,
   DMA_REGISTERS,
   DMA_TABLE_SIZE,
-  DMA_TRIGGERS,
-  type DmaTrigger,
 } from '../../../peripherals/dma/registers.js';
-import { BASE } from '../../../peripherals/memory-map.js';
-import {
-  dmaSelectorOffset,
-  EVENT,
-  type EventName,
-} from '../../../peripherals/system/evtsvt-registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { releaseDependency, setDependency } from '../power/resources.js';
-
-const EVENT_CHANNELS = [8, 9, 10, 11];
 
 interface DmaCycle {
   mode: 'basic' | 'auto' | 'pingPong';
@@ -39,10 +29,11 @@ interface DmaCycle {
 function createController(kernel: Kernel): { table: number; taken: Set<number> } {
   const { CTRL, CFG } = DMA_REGISTERS;
   const table =
-    kernel.read32(BASE.dma + CTRL.offset) || kernel.memory.allocate(DMA_TABLE_SIZE, DMA_TABLE_SIZE);
+    kernel.read32(kernel.chip.base.dma + CTRL.offset) ||
+    kernel.memory.allocate(DMA_TABLE_SIZE, DMA_TABLE_SIZE);
   if (table === undefined) throw new RangeError('RAM has no room left for the DMA control table');
-  kernel.write32(BASE.dma + CTRL.offset, table);
-  kernel.write32(BASE.dma + CFG.offset, CFG.MASTERENABLE.mask);
+  kernel.write32(kernel.chip.base.dma + CTRL.offset, table);
+  kernel.write32(kernel.chip.base.dma + CFG.offset, CFG.MASTERENABLE.mask);
   return { table, taken: new Set() };
 }
 
@@ -59,11 +50,15 @@ export class DmaChannel {
   }
 
   /** Claims and routes a channel. Undefined when others have all that the trigger reaches. */
-  static open(kernel: Kernel, trigger: DmaTrigger | { event: EventName }): DmaChannel | undefined {
+  static open(kernel: Kernel, trigger: string | { event: string }): DmaChannel | undefined {
+    const { dmaTriggers, dmaChannels, firstEventChannel, numbers } = kernel.chip.events;
     const { id, channels } =
       typeof trigger === 'string'
-        ? DMA_TRIGGERS[trigger]
-        : { id: EVENT[trigger.event], channels: EVENT_CHANNELS };
+        ? dmaTriggers[trigger]
+        : {
+            id: numbers[trigger.event],
+            channels: [...dmaChannels.keys()].slice(firstEventChannel),
+          };
     setDependency(kernel, 'dma');
     const { table, taken } = kernel.state(createController);
     const number = channels.find((channel) => !taken.has(channel));
@@ -72,7 +67,7 @@ export class DmaChannel {
       return undefined;
     }
     taken.add(number);
-    kernel.write32(BASE.evtsvt + dmaSelectorOffset(number), id);
+    kernel.write32(kernel.chip.base.evtsvt + dmaChannels[number], id);
     return new DmaChannel(kernel, number, table);
   }
 
@@ -144,6 +139,6 @@ export class DmaChannel {
   }
 
   private strobe(register: { offset: number }): void {
-    this.kernel.write32(BASE.dma + register.offset, this.bit);
+    this.kernel.write32(this.kernel.chip.base.dma + register.offset, this.bit);
   }
 }

@@ -1,6 +1,5 @@
-import { EDGE, IOC, PIN_COUNT } from '../../../peripherals/gpio/ioc-registers.js';
+import { EDGE, IOC } from '../../../peripherals/gpio/ioc-registers.js';
 import { GPIO_BYTES, GPIO_REGISTERS } from '../../../peripherals/gpio/registers.js';
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
 import type { Hwi } from '../../kernel/handlers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { setDependency } from '../power/resources.js';
@@ -17,8 +16,8 @@ const { MIS, ICLR, IMSET, IMCLR } = GPIO_REGISTERS;
 
 /** The state of one board's GPIO driver. Other drivers share its interrupt. */
 export class GpioDriver {
-  readonly callbacks = new Array<((pin: number) => void) | null>(PIN_COUNT).fill(null);
-  readonly userArgs = new Array<unknown>(PIN_COUNT).fill(null);
+  readonly callbacks: (((pin: number) => void) | null)[];
+  readonly userArgs: unknown[];
 
   /** A bit for each pin that is known to have been set up. */
   private configured = 0;
@@ -27,17 +26,21 @@ export class GpioDriver {
   private hwi: Hwi | undefined;
 
   constructor(readonly kernel: Kernel) {
+    this.callbacks = new Array<null>(kernel.chip.pins.count).fill(null);
+    this.userArgs = [...this.callbacks];
     setDependency(kernel, 'gpio');
   }
 
   strobe(register: { offset: number }, pin: number): void {
-    this.kernel.write32(BASE.gpio + register.offset, 1 << pin);
+    this.kernel.write32(this.kernel.chip.base.gpio + register.offset, 1 << pin);
   }
 
   setInterrupt(pin: number, enabled: boolean): void {
     const { handlers } = this.kernel;
     if (enabled) {
-      this.hwi ??= handlers.createHwi(EXCEPTION.gpio, () => this.serveInterrupt());
+      this.hwi ??= handlers.createHwi(this.kernel.chip.exceptions.gpio, () =>
+        this.serveInterrupt(),
+      );
       this.strobe(ICLR, pin);
     }
     this.interrupting = enabled ? this.interrupting | (1 << pin) : this.interrupting & ~(1 << pin);
@@ -47,14 +50,14 @@ export class GpioDriver {
 
   configure(pin: number, config: number, mux: number): void {
     const { kernel } = this;
-    const outputEnable = BASE.gpio + GPIO_BYTES.DOE + pin;
+    const outputEnable = kernel.chip.base.gpio + GPIO_BYTES.DOE + pin;
     const isOutput = (config & IS_INPUT) === 0;
     this.configured |= 1 << pin;
     // In this order a pin never glitches, nor does an open-drain one drive high for a moment.
     if (isOutput) writePin(kernel, pin, config & STARTS_HIGH);
     else kernel.write(outputEnable, 0, 1);
     if (isOutput && (config & IOC.IOMODE.mask) === 0) kernel.write(outputEnable, 1, 1);
-    kernel.write32(iocAddress(pin), (config & ~DRIVER_FLAGS) | (mux & IOC.PORTCFG.mask));
+    kernel.write32(iocAddress(kernel, pin), (config & ~DRIVER_FLAGS) | (mux & IOC.PORTCFG.mask));
     if (isOutput) kernel.write(outputEnable, 1, 1);
     this.setInterrupt(pin, (config & INTERRUPTS) !== 0);
   }
@@ -63,15 +66,19 @@ export class GpioDriver {
     if (this.configured & (1 << pin)) return;
     const { bus } = this.kernel;
     this.configured |= 1 << pin;
-    if (bus.peek(iocAddress(pin), 4) || bus.peek(BASE.gpio + GPIO_BYTES.DOE + pin, 1)) return;
+    if (
+      bus.peek(iocAddress(this.kernel, pin), 4) ||
+      bus.peek(this.kernel.chip.base.gpio + GPIO_BYTES.DOE + pin, 1)
+    )
+      return;
     const message = `dio${pin} is neither an input nor an output; call GPIO_setConfig first`;
     this.kernel.probe('gpio').report(GPIO_NOT_CONFIGURED, message, String(pin));
   }
 
   /** The highest pin first. */
   private serveInterrupt(): void {
-    let pins = this.kernel.read32(BASE.gpio + MIS.offset);
-    this.kernel.write32(BASE.gpio + ICLR.offset, pins);
+    let pins = this.kernel.read32(this.kernel.chip.base.gpio + MIS.offset);
+    this.kernel.write32(this.kernel.chip.base.gpio + ICLR.offset, pins);
     while (pins !== 0) {
       const pin = 31 - Math.clz32(pins);
       pins &= ~(1 << pin);
@@ -94,11 +101,11 @@ export function watchPinEdges(
   const driver = gpioDriver(kernel);
   const bits = IOC.EDGEDET.mask | IOC.WUENSB.mask;
   driver.callbacks[pin] = handler;
-  kernel.modify32(iocAddress(pin), bits, IOC.EDGEDET.of(EDGE[edge]) | IOC.WUENSB.mask);
+  kernel.modify32(iocAddress(kernel, pin), bits, IOC.EDGEDET.of(EDGE[edge]) | IOC.WUENSB.mask);
   driver.setInterrupt(pin, true);
   return () => {
     driver.setInterrupt(pin, false);
-    kernel.modify32(iocAddress(pin), bits, 0);
+    kernel.modify32(iocAddress(kernel, pin), bits, 0);
     driver.callbacks[pin] = null;
   };
 }

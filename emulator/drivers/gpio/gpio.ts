@@ -1,6 +1,6 @@
-import { BOARD_PINS, EDGE, IO_MODE, IOC, PULL } from '../../../peripherals/gpio/ioc-registers.js';
+import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
+import { EDGE, IO_MODE, IOC, PULL } from '../../../peripherals/gpio/ioc-registers.js';
 import { GPIO_BYTES, GPIO_REGISTERS } from '../../../peripherals/gpio/registers.js';
-import { BASE } from '../../../peripherals/memory-map.js';
 import { currentKernel } from '../../kernel/current.js';
 import {
   DRIVER_FLAGS,
@@ -57,10 +57,10 @@ export const GPIO_MUX_PORTCFG_PFUNC5 = 5;
 export const GPIO_MUX_PORTCFG_PFUNC6 = 6;
 
 // The names that SysConfig gives the LaunchPad's LEDs and buttons.
-export const CONFIG_GPIO_LED_0 = BOARD_PINS.redLed;
-export const CONFIG_GPIO_LED_1 = BOARD_PINS.greenLed;
-export const CONFIG_GPIO_BUTTON_0 = BOARD_PINS.leftButton;
-export const CONFIG_GPIO_BUTTON_1 = BOARD_PINS.rightButton;
+export const CONFIG_GPIO_LED_0 = DEFAULT_CHIP.pins.board.redLed;
+export const CONFIG_GPIO_LED_1 = DEFAULT_CHIP.pins.board.greenLed;
+export const CONFIG_GPIO_BUTTON_0 = DEFAULT_CHIP.pins.board.leftButton;
+export const CONFIG_GPIO_BUTTON_1 = DEFAULT_CHIP.pins.board.rightButton;
 export const CONFIG_GPIO_LED_ON = 1;
 export const CONFIG_GPIO_LED_OFF = 0;
 
@@ -74,7 +74,7 @@ function enter(name: string, index: number): GpioDriver | undefined {
   const kernel = currentKernel();
   kernel.enter(name, 'gpio', CALL_CYCLES);
   if (index === GPIO_INVALID_INDEX) return undefined;
-  requirePin(index);
+  requirePin(kernel, index);
   return gpioDriver(kernel);
 }
 
@@ -114,16 +114,18 @@ function configure(name: string, index: number, config: GPIO_PinConfig, mux: num
 export function GPIO_getConfig(index: number): GPIO_PinConfig {
   const kernel = enter('GPIO_getConfig', index)?.kernel;
   if (!kernel) return GPIO_CFG_DO_NOT_CONFIG;
-  const config = kernel.read32(iocAddress(index)) & ~DRIVER_FLAGS & ~IOC.ANYFUNC.mask;
-  const interrupts = (kernel.read32(BASE.gpio + IMASK.offset) >> index) & 1;
-  const isOutput = kernel.read(BASE.gpio + GPIO_BYTES.DOE + index, 1) !== 0;
-  const direction = isOutput ? kernel.read(BASE.gpio + GPIO_BYTES.DOUT + index, 1) : IS_INPUT;
+  const config = kernel.read32(iocAddress(kernel, index)) & ~DRIVER_FLAGS & ~IOC.ANYFUNC.mask;
+  const interrupts = (kernel.read32(kernel.chip.base.gpio + IMASK.offset) >> index) & 1;
+  const isOutput = kernel.read(kernel.chip.base.gpio + GPIO_BYTES.DOE + index, 1) !== 0;
+  const direction = isOutput
+    ? kernel.read(kernel.chip.base.gpio + GPIO_BYTES.DOUT + index, 1)
+    : IS_INPUT;
   return config | direction | (interrupts ? GPIO_CFG_INT_ENABLE : 0);
 }
 
 export function GPIO_getMux(index: number): number {
   const kernel = enter('GPIO_getMux', index)?.kernel;
-  return kernel ? IOC.PORTCFG.from(kernel.read32(iocAddress(index))) : GPIO_MUX_GPIO;
+  return kernel ? IOC.PORTCFG.from(kernel.read32(iocAddress(kernel, index))) : GPIO_MUX_GPIO;
 }
 
 export function GPIO_read(index: number): number {
@@ -142,13 +144,17 @@ export function GPIO_write(index: number, value: number | boolean): void {
 export function GPIO_toggle(index: number): void {
   const driver = enter('GPIO_toggle', index);
   driver?.checkConfigured(index);
-  driver?.kernel.write(BASE.gpio + GPIO_BYTES.DOUTTGL + index, 1, 1);
+  driver?.kernel.write(driver.kernel.chip.base.gpio + GPIO_BYTES.DOUTTGL + index, 1, 1);
 }
 
 /** Changes which edges are detected, and whether they interrupt. */
 export function GPIO_setInterruptConfig(index: number, config: GPIO_PinConfig): void {
   const driver = enter('GPIO_setInterruptConfig', index);
-  driver?.kernel.modify32(iocAddress(index), IOC.EDGEDET.mask, config & IOC.EDGEDET.mask);
+  driver?.kernel.modify32(
+    iocAddress(driver.kernel, index),
+    IOC.EDGEDET.mask,
+    config & IOC.EDGEDET.mask,
+  );
   driver?.setInterrupt(index, (config & GPIO_CFG_INT_ENABLE) !== 0);
 }
 

@@ -11,12 +11,12 @@ const HIGHEST_TPR = 127;
 const LEAST_SHARE_OF_RATE = 0.9;
 
 export function bitRateOf(block: I2cBlock, tpr: number): number {
-  return block.board.clockHz / (CYCLES_PER_TPR * (tpr + 1));
+  return block.options.i2cClock / (CYCLES_PER_TPR * (tpr + 1));
 }
 
 /** The divider for the fastest SCL that does not exceed `hz`. It reports a refusal. */
 export function dividerFor(block: I2cBlock, hz: number): number | undefined {
-  const { clockHz } = block.board;
+  const clockHz = block.options.i2cClock;
   const exact = Math.ceil(clockHz / (CYCLES_PER_TPR * hz)) - 1;
   const tpr = Math.min(Math.max(exact, LOWEST_TPR), HIGHEST_TPR);
   const actual = bitRateOf(block, tpr);

@@ -1,17 +1,11 @@
+import { I2C } from '../../../peripherals/i2c/block.js';
 import { I2C_REGISTERS } from '../../../peripherals/i2c/registers.js';
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
 import type { Hwi } from '../../kernel/handlers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { muxPin, requirePin, unmuxPin } from '../gpio/pins.js';
 import { releaseDependency, setDependency } from '../power/resources.js';
-import { i2cBoard } from './board.js';
 
 export const I2C_BLOCK = 'i2c0';
-
-/** The bus address of each register. */
-export const AT = Object.fromEntries(
-  Object.entries(I2C_REGISTERS).map(([name, { offset }]) => [name, BASE.i2c0 + offset]),
-) as Readonly<Record<keyof typeof I2C_REGISTERS, number>>;
 
 const PAD = { pull: 'up', openDrain: true } as const;
 
@@ -25,32 +19,43 @@ type Role = 'controller' | 'target';
 /** What the controller and the target engine share: the clock, the pins, the interrupt, the log. */
 export class I2cBlock {
   readonly probe;
-  readonly board;
+  readonly options;
+  /** The bus address of each register. */
+  readonly at: Readonly<Record<keyof typeof I2C_REGISTERS, number>>;
   pins: I2cPins = {};
 
+  private readonly model;
   private controller: (() => void) | undefined = undefined;
   private target: (() => void) | undefined = undefined;
   private hwi: Hwi | undefined = undefined;
 
   constructor(private readonly kernel: Kernel) {
     this.probe = kernel.probe(I2C_BLOCK);
-    this.board = i2cBoard(kernel);
+    this.options = kernel.hardware.optionsOf(I2C);
+    this.model = kernel.hardware.get(I2C).i2c;
+    this.at = Object.fromEntries(
+      Object.entries(I2C_REGISTERS).map(([name, { offset }]) => [
+        name,
+        kernel.chip.base.i2c0 + offset,
+      ]),
+    ) as typeof this.at;
   }
 
   isTaken(role: Role): boolean {
-    const byGuest = this.hwi === undefined && this.kernel.handlers.hasHwi(EXCEPTION.i2c0);
+    const byGuest =
+      this.hwi === undefined && this.kernel.handlers.hasHwi(this.kernel.chip.exceptions.i2c0);
     return this[role] !== undefined || byGuest;
   }
 
   /** The first to open chooses the pins. */
   open(role: Role, onInterrupt: () => void, pins: I2cPins = {}): void {
     const { kernel } = this;
-    for (const pin of [pins.scl, pins.sda]) if (pin !== undefined) requirePin(pin);
+    for (const pin of [pins.scl, pins.sda]) if (pin !== undefined) requirePin(kernel, pin);
     this[role] = onInterrupt;
     if (this.hwi) return;
     setDependency(kernel, I2C_BLOCK);
     this.mux(pins);
-    this.hwi = kernel.handlers.createHwi(EXCEPTION.i2c0, () => this.interrupt(), {
+    this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions.i2c0, () => this.interrupt(), {
       awaitsInput: false,
     });
   }
@@ -78,9 +83,24 @@ export class I2cBlock {
     if (this.hwi) this.hwi.awaitsInput = awaits;
   }
 
+  /** Tells the bus which bytes are meant to follow, for the diagnostics of a part that refuses. */
+  announce(write: Uint8Array): void {
+    this.model.tap.intended = write;
+  }
+
+  withdraw(write: Uint8Array): void {
+    const { tap } = this.model;
+    if (tap.intended === write) tap.intended = undefined;
+  }
+
+  /** The register would drop the eighth bit, so only a driver can know of it. */
+  reportWideAddress(address: number): void {
+    this.model.bus.targets.reportWideAddress(address, this.probe);
+  }
+
   /** Check this before building a message for `log`. */
   logs(level: 1 | 2): boolean {
-    return this.probe.wants.log && this.board.logLevel >= level;
+    return this.probe.wants.log && this.options.i2cLog >= level;
   }
 
   log(level: 1 | 2, text: string): void {
@@ -90,7 +110,7 @@ export class I2cBlock {
   private interrupt(): void {
     if (this.target !== undefined) {
       this.target();
-      if (this.controller === undefined || this.kernel.read32(AT.CMIS) === 0) return;
+      if (this.controller === undefined || this.kernel.read32(this.at.CMIS) === 0) return;
     }
     this.controller?.();
   }

@@ -1,6 +1,5 @@
 import { hex } from '../../../bus/format.js';
 import { I2C_REGISTERS, tenBitHeader } from '../../../peripherals/i2c/registers.js';
-import { CPU_HZ } from '../../../peripherals/memory-map.js';
 import { formatFrequency } from '../../../scheduler/time.js';
 import { Alarm } from '../../kernel/alarm.js';
 import {
@@ -15,7 +14,7 @@ import { KernelSemaphore } from '../../kernel/semaphore.js';
 import type { Call } from '../../kernel/task.js';
 import { StandbyHold } from '../power/resources.js';
 import { bitRateOf, dividerFor } from './bit-rate.js';
-import { AT, I2C_BLOCK, i2cBlock, type I2cBlock, type I2cPins } from './block.js';
+import { I2C_BLOCK, i2cBlock, type I2cBlock, type I2cPins } from './block.js';
 import { pulseBusFree } from './recovery.js';
 import { type I2cRequest, type I2cStatus, Job } from './request.js';
 
@@ -23,7 +22,6 @@ const { CCR, CCTL, CSTA } = I2C_REGISTERS;
 const [RUN, START, STOP, ACK] = [CCTL.RUN.mask, CCTL.START.mask, CCTL.STOP.mask, CCTL.ACK.mask];
 const [BUSY, IDLE, BUS_BUSY] = [CSTA.BUSY.mask, CSTA.IDLE.mask, CSTA.BUSBSY.mask];
 const FAILED = CSTA.ERR.mask | CSTA.ARBLST.mask;
-const [CICR_AT, CSTA_AT, CCTL_AT, CDR_AT] = [AT.CICR, AT.CSTA, AT.CCTL, AT.CDR];
 
 /** A START, an address, a byte and a STOP take fewer periods of SCL than this. */
 const LONGEST_COMMAND = 24;
@@ -63,7 +61,7 @@ export class I2cController {
     if (tpr === undefined) return undefined;
     const engine = new I2cController(kernel, block);
     block.open('controller', () => engine.interrupt(), pins);
-    kernel.write32(AT.CTPR, tpr);
+    kernel.write32(block.at.CTPR, tpr);
     engine.enable();
     block.log(1, `controller opened at ${formatFrequency(bitRateOf(block, tpr))}`);
     return engine;
@@ -76,13 +74,13 @@ export class I2cController {
 
   /** In Hz, read from the divider. */
   readBitRate(): number {
-    return bitRateOf(this.block, this.kernel.read32(AT.CTPR));
+    return bitRateOf(this.block, this.kernel.read32(this.block.at.CTPR));
   }
 
   /** It applies from the next START. Gives false, with a diagnostic, if it cannot be made. */
   setBitRate(hz: number): boolean {
     const tpr = dividerFor(this.block, hz);
-    if (tpr !== undefined) this.kernel.write32(AT.CTPR, tpr);
+    if (tpr !== undefined) this.kernel.write32(this.block.at.CTPR, tpr);
     return tpr !== undefined;
   }
 
@@ -118,7 +116,7 @@ export class I2cController {
     const key = this.kernel.disableInterrupts();
     if (this.active) {
       // A callback has started another.
-      this.kernel.write32(CCTL_AT, STOP);
+      this.kernel.write32(this.block.at.CCTL, STOP);
       this.end('cancelled');
     }
     this.disable();
@@ -148,18 +146,19 @@ export class I2cController {
   }
 
   private enable(): void {
-    this.kernel.modify32(AT.CCR, 0, CCR.CFE.mask);
-    this.kernel.write32(CICR_AT, 1);
-    this.kernel.write32(AT.CIMR, 1);
+    this.kernel.modify32(this.block.at.CCR, 0, CCR.CFE.mask);
+    this.kernel.write32(this.block.at.CICR, 1);
+    this.kernel.write32(this.block.at.CIMR, 1);
   }
 
   /** Lets a STOP that is on its way get out first, unless a target holds the clock. */
   private disable(): void {
     const { kernel } = this;
-    const period = Math.ceil(CPU_HZ / this.readBitRate());
-    for (let n = 0; n < LONGEST_COMMAND && kernel.read32(CSTA_AT) & BUSY; n++) kernel.busy(period);
-    kernel.write32(AT.CIMR, 0);
-    kernel.modify32(AT.CCR, CCR.CFE.mask, 0);
+    const period = Math.ceil(kernel.chip.clocks.cpu / this.readBitRate());
+    for (let n = 0; n < LONGEST_COMMAND && kernel.read32(this.block.at.CSTA) & BUSY; n++)
+      kernel.busy(period);
+    kernel.write32(this.block.at.CIMR, 0);
+    kernel.modify32(this.block.at.CCR, CCR.CFE.mask, 0);
     this.windingUp = false;
   }
 
@@ -174,7 +173,7 @@ export class I2cController {
       block.probe.report(TRANSACTION_REUSED, message);
       return false;
     }
-    if (address > 0x7f && !tenBit) block.board.reportWideAddress(address);
+    if (address > 0x7f && !tenBit) block.reportWideAddress(address);
     const key = kernel.disableInterrupts();
     if (transaction) this.inFlight.add(transaction);
     let place = queue.length;
@@ -200,12 +199,12 @@ export class I2cController {
     const { address, write, read, tenBit } = job.request;
     this.hold.take();
     kernel.calls.blame(I2C_BLOCK, job.call);
-    block.board.writing = write;
+    block.announce(write);
     job.request.onStart?.();
     if (block.logs(1)) {
       block.log(1, `transfer to ${hex(address)}: write ${write.length}, read ${read.length}`);
     }
-    if (!this.keepsBus && kernel.read32(CSTA_AT) & BUS_BUSY) return this.end('bus-busy');
+    if (!this.keepsBus && kernel.read32(this.block.at.CSTA) & BUS_BUSY) return this.end('bus-busy');
     this.keepsBus = false;
     this.address(job, write.length === 0 && read.length > 0 && !tenBit);
   }
@@ -223,7 +222,7 @@ export class I2cController {
     this.active = undefined;
     this.keepsBus = false;
     this.windingUp = true;
-    this.kernel.write32(CCTL_AT, STOP);
+    this.kernel.write32(this.block.at.CCTL, STOP);
   }
 
   private timeOut(job: Job): void {
@@ -252,7 +251,7 @@ export class I2cController {
     job.status = status;
     job.alarm?.stop();
     if (request.transaction) this.inFlight.delete(request.transaction);
-    if (block.board.writing === request.write) block.board.writing = undefined;
+    block.withdraw(request.write);
     const change = job.findChange();
     if (change !== undefined) {
       const message = `${change} was changed while the transfer to ${hex(request.address)} was in flight; leave it alone until the transfer has completed`;
@@ -268,13 +267,13 @@ export class I2cController {
 
   private interrupt(): void {
     const { kernel } = this;
-    kernel.write32(CICR_AT, 1);
-    const status = kernel.read32(CSTA_AT);
-    const byte = this.reading ? kernel.read32(CDR_AT) : 0;
+    kernel.write32(this.block.at.CICR, 1);
+    const status = kernel.read32(this.block.at.CSTA);
+    const byte = this.reading ? kernel.read32(this.block.at.CDR) : 0;
     const job = this.active;
     if (status & BUSY || (job === undefined && !this.windingUp)) return;
     if (job === undefined || status & FAILED) {
-      if (!(status & IDLE)) return kernel.write32(CCTL_AT, STOP);
+      if (!(status & IDLE)) return kernel.write32(this.block.at.CCTL, STOP);
       if (job) return this.endInHwi(job, failureOf(status, job));
       this.windingUp = false;
       return this.swi.post();
@@ -298,7 +297,7 @@ export class I2cController {
     const { address, tenBit } = job.request;
     this.reading = reading;
     const first = tenBit ? tenBitHeader(address) : address & 0x7f;
-    this.kernel.write32(AT.CTA, (first << 1) | Number(reading));
+    this.kernel.write32(this.block.at.CTA, (first << 1) | Number(reading));
     if (reading) this.receive(job, START);
     else this.send(job, START);
   }
@@ -306,15 +305,16 @@ export class I2cController {
   private send(job: Job, start: number): void {
     const { write, read, address, keepBus } = job.request;
     const run = job.sent < write.length ? RUN : 0;
-    if (run) this.kernel.write32(CDR_AT, job.sent++ < 0 ? address & 0xff : write[job.sent - 1]);
+    if (run)
+      this.kernel.write32(this.block.at.CDR, job.sent++ < 0 ? address & 0xff : write[job.sent - 1]);
     const last = job.sent === write.length && read.length === 0;
-    this.kernel.write32(CCTL_AT, start | run | (last && !keepBus ? STOP : 0));
+    this.kernel.write32(this.block.at.CCTL, start | run | (last && !keepBus ? STOP : 0));
   }
 
   private receive(job: Job, start: number): void {
     const { read, keepBus } = job.request;
     const last = job.received === read.length - 1;
-    this.kernel.write32(CCTL_AT, start | RUN | (!last ? ACK : keepBus ? 0 : STOP));
+    this.kernel.write32(this.block.at.CCTL, start | RUN | (!last ? ACK : keepBus ? 0 : STOP));
   }
 
   private logByte({ request, sent, received }: Job): void {

@@ -1,4 +1,5 @@
 /** What the PDK's and the MCU+ SDK's drivers share: one handle that is controller or target. */
+import { I2C } from '../../../peripherals/i2c/block.js';
 import { SECOND } from '../../../scheduler/time.js';
 import { TRANSACTION_REUSED } from '../../kernel/diagnostics.js';
 import { ticksToDuration } from '../../kernel/driver-support.js';
@@ -7,7 +8,6 @@ import type { Call } from '../../kernel/task.js';
 import { MCUPLUS_TICK } from '../mcuplus-tick.js';
 import { STANDARD_BIT_RATES } from './bit-rate.js';
 import { I2C_BLOCK } from './block.js';
-import { i2cBoard } from './board.js';
 import { I2cController } from './controller.js';
 import { type I2cRequest, type I2cStatus, NO_BYTES, viewOf } from './request.js';
 import { I2cTargetQueue, type I2cTargetRequest, type I2cTargetStatus } from './target-queue.js';
@@ -86,7 +86,8 @@ export class DualRole<Callback> {
     const callback = blocks ? undefined : (transferCallbackFxn ?? undefined);
     if (!blocks && !callback) return 'I2C_MODE_CALLBACK needs a transferCallbackFxn';
     const controller = I2cController.open(kernel, STANDARD_BIT_RATES[bitRate]);
-    const address = own.targetAddress ?? own.slaveAddress ?? i2cBoard(kernel).slaveAddress;
+    const address =
+      own.targetAddress ?? own.slaveAddress ?? kernel.hardware.optionsOf(I2C).i2cSlaveAddress;
     return controller && new DualRole(kernel, controller, callback, address);
   }
 

@@ -1,4 +1,3 @@
-import { CPU_HZ } from '../../../peripherals/memory-map.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { makeOutput, readPin, writePin } from '../gpio/pins.js';
 import type { I2cBlock } from './block.js';
@@ -12,7 +11,7 @@ export function pulseBusFree(kernel: Kernel, block: I2cBlock, hz: number): boole
   if (scl === undefined || sda === undefined) return false;
   const set = (pin: number, level: number): void => {
     writePin(kernel, pin, level);
-    kernel.busy(Math.round(CPU_HZ / hz / 2));
+    kernel.busy(Math.round(kernel.chip.clocks.cpu / hz / 2));
   };
   for (const pin of [scl, sda]) makeOutput(kernel, pin, 1, { pull: 'up', openDrain: true });
   for (let pulse = 0; pulse < PULSES; pulse++) {

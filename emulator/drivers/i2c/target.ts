@@ -1,10 +1,9 @@
 import { hex } from '../../../bus/format.js';
 import { I2C_REGISTERS } from '../../../peripherals/i2c/registers.js';
-import { EXCEPTION } from '../../../peripherals/memory-map.js';
 import { DRIVER_OPEN_REFUSED } from '../../kernel/diagnostics.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { StandbyHold } from '../power/resources.js';
-import { AT, I2C_BLOCK, i2cBlock, type I2cBlock, type I2cPins } from './block.js';
+import { I2C_BLOCK, i2cBlock, type I2cBlock, type I2cPins } from './block.js';
 
 const { CCR, TACKCTL, TCTL, TRIS, TSTA } = I2C_REGISTERS;
 const ALL_EVENTS = TRIS.DATARIS.mask | TRIS.STARTRIS.mask | TRIS.STOPRIS.mask;
@@ -53,8 +52,8 @@ export class I2cTarget {
     }
     const engine = new I2cTarget(kernel, block, listener);
     block.open('target', () => engine.interrupt(), pins);
-    kernel.write32(AT.TOAR, address);
-    kernel.write32(AT.TACKCTL, TACKCTL.MANUAL.mask);
+    kernel.write32(block.at.TOAR, address);
+    kernel.write32(block.at.TACKCTL, TACKCTL.MANUAL.mask);
     block.log(1, `target opened at ${hex(address)}`);
     return engine;
   }
@@ -63,29 +62,30 @@ export class I2cTarget {
     const { kernel } = this;
     if (this.listening) return;
     this.setListening(true);
-    kernel.write32(AT.TICR, ALL_EVENTS);
-    kernel.write32(AT.TIMR, ALL_EVENTS);
-    kernel.modify32(AT.CCR, 0, CCR.TFE.mask);
-    kernel.write32(AT.TCTL, TCTL.DA.mask);
+    kernel.write32(this.block.at.TICR, ALL_EVENTS);
+    kernel.write32(this.block.at.TIMR, ALL_EVENTS);
+    kernel.modify32(this.block.at.CCR, 0, CCR.TFE.mask);
+    kernel.write32(this.block.at.TCTL, TCTL.DA.mask);
   }
 
   stop(): void {
     const { kernel } = this;
     if (!this.listening) return;
     this.setListening(false);
-    kernel.write32(AT.TIMR, 0);
-    kernel.write32(AT.TCTL, 0);
-    kernel.modify32(AT.CCR, CCR.TFE.mask, 0);
+    kernel.write32(this.block.at.TIMR, 0);
+    kernel.write32(this.block.at.TCTL, 0);
+    kernel.modify32(this.block.at.CCR, CCR.TFE.mask, 0);
   }
 
   /** Serves a byte that has waited for the listener to be ready. */
   resume(): void {
-    if (this.addressed) this.kernel.hardware.interrupts.setPending(EXCEPTION.i2c0, true);
+    if (this.addressed)
+      this.kernel.hardware.interrupts.setPending(this.kernel.chip.exceptions.i2c0, true);
   }
 
   close(): void {
     this.stop();
-    this.kernel.write32(AT.TACKCTL, 0);
+    this.kernel.write32(this.block.at.TACKCTL, 0);
     this.block.close('target');
     this.block.log(1, 'target closed');
   }
@@ -102,11 +102,11 @@ export class I2cTarget {
   private interrupt(): void {
     const { kernel } = this;
     if (!this.listening) return;
-    const events = kernel.read32(AT.TMIS);
-    kernel.write32(AT.TICR, events);
-    const asked = kernel.read32(AT.TSTA);
+    const events = kernel.read32(this.block.at.TMIS);
+    kernel.write32(this.block.at.TICR, events);
+    const asked = kernel.read32(this.block.at.TSTA);
     // A START that has come since must be seen before its byte; it interrupts again.
-    const overtaken = asked !== 0 && (kernel.read32(AT.TMIS) & ~TRIS.DATARIS.mask) !== 0;
+    const overtaken = asked !== 0 && (kernel.read32(this.block.at.TMIS) & ~TRIS.DATARIS.mask) !== 0;
     const stopped = (events & TRIS.STOPRIS.mask) !== 0;
     const stopFirst = stopped && this.addressed;
     if (stopFirst) this.endTransfer();
@@ -132,11 +132,11 @@ export class I2cTarget {
   /** The listener may stop or close the target, which answers for it. */
   private serve(sending: boolean): void {
     const { kernel, listener, block } = this;
-    const byte = sending ? listener.requested() & 0xff : kernel.read32(AT.TDR);
+    const byte = sending ? listener.requested() & 0xff : kernel.read32(this.block.at.TDR);
     const ack = sending || listener.received(byte);
     if (block.logs(2)) block.log(2, `target ${sending ? 'sent' : 'received'} ${hex(byte)}`);
     if (!this.listening) return;
-    if (sending) kernel.write32(AT.TDR, byte);
-    else kernel.write32(AT.TACKCTL, TACKCTL.MANUAL.mask | (ack ? 0 : TACKCTL.NACK.mask));
+    if (sending) kernel.write32(this.block.at.TDR, byte);
+    else kernel.write32(this.block.at.TACKCTL, TACKCTL.MANUAL.mask | (ack ? 0 : TACKCTL.NACK.mask));
   }
 }

@@ -1,20 +1,15 @@
-import { CPU_HZ } from '../../../peripherals/memory-map.js';
-
-/** A sample rate as the guest asked for it, and as the dividers give it. */
-export interface SampleRate {
-  readonly wanted: number;
-  readonly actual: number;
-  readonly cyclesPerFrame: number;
-}
+import { hertzOf, I2S, type SampleRate } from '../../../peripherals/i2s/block.js';
+import type { Kernel } from '../../kernel/kernel.js';
 
 export interface I2sBoard {
   audioHz: number;
   mclk: boolean;
-  /** Is told each time that the chip starts to lead. */
-  onRate?(rate: SampleRate): void;
+  /** To be told each time that the chip starts to lead. */
+  noteRate(rate: SampleRate): void;
 }
 
-/** What SysConfig tells the driver about the board. The block's wiring fills it in. */
-export function i2sBoard(): I2sBoard {
-  return { audioHz: CPU_HZ, mclk: false };
+/** What SysConfig tells the driver about the board. */
+export function i2sBoard({ hardware }: Kernel): I2sBoard {
+  const { audioClock, i2sMclk } = hardware.optionsOf(I2S);
+  return { audioHz: hertzOf(audioClock), mclk: i2sMclk, noteRate: hardware.get(I2S).noteRate };
 }

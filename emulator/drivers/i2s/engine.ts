@@ -1,5 +1,4 @@
 import { ALL_IRQS, I2S_REGISTERS as R, IRQ } from '../../../peripherals/i2s/registers.js';
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
 import { CLOSE_WHILE_PENDING } from '../../kernel/diagnostics.js';
 import type { Hwi } from '../../kernel/handlers.js';
 import type { Kernel } from '../../kernel/kernel.js';
@@ -57,7 +56,7 @@ export class Engine {
     this.read = queue('read', settings.readStep, params.readCallback);
     this.write = queue('write', settings.writeStep, params.writeCallback);
     this.onError = params.errorCallback;
-    this.hwi = kernel.handlers.createHwi(EXCEPTION.i2s0, () => this.interrupt(), {
+    this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions.i2s0, () => this.interrupt(), {
       awaitsInput: false,
     });
     this.hold = new StandbyHold(kernel, BLOCK);
@@ -89,10 +88,10 @@ export class Engine {
     this.set(R.AIFDMACFG.offset, settings.frames - 1);
     this.set(R.STMPCTL.offset, R.STMPCTL.STMPEN.mask);
     if (settings.rate) {
-      this.board.onRate?.(settings.rate);
+      this.board.noteRate(settings.rate);
       const { WBEN, MEN } = R.AIFCLKCTL;
       this.kernel.modify32(
-        BASE.i2s0 + R.AIFCLKCTL.offset,
+        this.kernel.chip.base.i2s0 + R.AIFCLKCTL.offset,
         0,
         WBEN.mask | MEN.of(Number(this.board.mclk)),
       );
@@ -118,7 +117,7 @@ export class Engine {
       this.kernel.probe(BLOCK).report(I2S_START_REFUSED, `${call} did nothing: ${problem}`, call);
       return;
     }
-    this.kernel.modify32(BASE.i2s0 + R.IRQMASK.offset, 0, ERRORS);
+    this.kernel.modify32(this.kernel.chip.base.i2s0 + R.IRQMASK.offset, 0, ERRORS);
     queue.start();
   }
 
@@ -195,10 +194,10 @@ export class Engine {
   }
 
   private get(offset: number): number {
-    return this.kernel.read32(BASE.i2s0 + offset);
+    return this.kernel.read32(this.kernel.chip.base.i2s0 + offset);
   }
 
   private set(offset: number, value: number): void {
-    this.kernel.write32(BASE.i2s0 + offset, value);
+    this.kernel.write32(this.kernel.chip.base.i2s0 + offset, value);
   }
 }

@@ -1,5 +1,4 @@
 import { I2S_REGISTERS as R, IRQ } from '../../../peripherals/i2s/registers.js';
-import { BASE } from '../../../peripherals/memory-map.js';
 import { requireBuffer } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import {
@@ -15,40 +14,45 @@ const NEVER = 0xffff;
 /** DMA knows of the current buffer and the next. */
 const BUFFERS_IN_USE = 2;
 
-const SIDES = {
+type Sides = Record<
+  'read' | 'write',
+  Record<'flag' | 'next' | 'current' | 'trigger' | 'lateStatus', number>
+>;
+
+const sidesAt = (base: number): Sides => ({
   read: {
     flag: IRQ.AIFDMAIN,
-    next: BASE.i2s0 + R.AIFINPTNXT.offset,
-    current: BASE.i2s0 + R.AIFINPTR.offset,
-    trigger: BASE.i2s0 + R.STMPINTRIG.offset,
+    next: base + R.AIFINPTNXT.offset,
+    current: base + R.AIFINPTR.offset,
+    trigger: base + R.STMPINTRIG.offset,
     lateStatus: I2S_PTR_READ_ERROR,
   },
   write: {
     flag: IRQ.AIFDMAOUT,
-    next: BASE.i2s0 + R.AIFOPTNXT.offset,
-    current: BASE.i2s0 + R.AIFOUTPTR.offset,
-    trigger: BASE.i2s0 + R.STMPOTRIG.offset,
+    next: base + R.AIFOPTNXT.offset,
+    current: base + R.AIFOUTPTR.offset,
+    trigger: base + R.STMPOTRIG.offset,
     lateStatus: I2S_PTR_WRITE_ERROR,
   },
-};
+});
 
 /** Feeds the transactions of one direction to DMA, `step` bytes at a time. */
 export class Queue {
   /** `draining`: DMA has its last buffer. `stopping`: it is to be given no more. */
   state: 'idle' | 'starting' | 'running' | 'stopping' | 'draining' = 'idle';
   head: I2S_Transaction | null = null;
-  readonly side: (typeof SIDES)['read' | 'write'];
+  readonly side: Sides['read' | 'write'];
 
   private readonly pinned: number[] = [];
 
   constructor(
     private readonly kernel: Kernel,
-    readonly name: keyof typeof SIDES,
+    readonly name: keyof Sides,
     readonly step: number,
     private readonly callback: (status: number, transaction: I2S_Transaction) => void,
     private readonly triggerValue: () => number,
   ) {
-    this.side = SIDES[name];
+    this.side = sidesAt(kernel.chip.base.i2s0)[name];
   }
 
   get active(): boolean {
@@ -60,8 +64,8 @@ export class Queue {
     // An error thrown here points at the guest's line, which one from the handler cannot.
     if (this.head) this.check(this.head);
     this.state = 'starting';
-    this.kernel.write32(BASE.i2s0 + R.IRQSET.offset, this.side.flag);
-    this.kernel.modify32(BASE.i2s0 + R.IRQMASK.offset, 0, this.side.flag);
+    this.kernel.write32(this.kernel.chip.base.i2s0 + R.IRQSET.offset, this.side.flag);
+    this.kernel.modify32(this.kernel.chip.base.i2s0 + R.IRQMASK.offset, 0, this.side.flag);
   }
 
   /** DMA has taken the next buffer. */
@@ -97,7 +101,7 @@ export class Queue {
 
   private drain(): void {
     this.state = 'draining';
-    this.kernel.modify32(BASE.i2s0 + R.IRQMASK.offset, this.side.flag, 0);
+    this.kernel.modify32(this.kernel.chip.base.i2s0 + R.IRQMASK.offset, this.side.flag, 0);
     this.kernel.write32(this.side.next, 0);
   }
 

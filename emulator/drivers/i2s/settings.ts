@@ -1,3 +1,4 @@
+import type { SampleRate } from '../../../peripherals/i2s/block.js';
 import {
   CLOCK_SOURCE,
   I2S_REGISTERS as R,
@@ -5,7 +6,6 @@ import {
   WCLK_PHASE,
 } from '../../../peripherals/i2s/registers.js';
 import { formatFrequency } from '../../../scheduler/time.js';
-import type { SampleRate } from './board.js';
 import { I2S_CONTROLLER, I2S_PHASE_TYPE_DUAL, type I2S_Params } from './types.js';
 
 const MAX_DMA_FRAMES = 256;

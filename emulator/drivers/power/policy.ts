@@ -1,4 +1,7 @@
-import { type PowerState, SHORTEST_STANDBY } from '../../../peripherals/system/pmctl-registers.js';
+import { POWER } from '../../../peripherals/power/block.js';
+import { type PowerState, SHORTEST_STANDBY } from '../../../peripherals/power/pmctl-registers.js';
+import { SYSTEM } from '../../../peripherals/system/block.js';
+import { formatDuration } from '../../../scheduler/time.js';
 import type { Swi } from '../../kernel/handlers.js';
 import type { IdlePolicy, Kernel } from '../../kernel/kernel.js';
 import { type AwakeReason, type PowerNeeds, powerNeeds } from './resources.js';
@@ -137,6 +140,20 @@ export class StandbyPolicy implements IdlePolicy {
   }
 }
 
-export function installPolicy(kernel: Kernel, board: PowerBoard): StandbyPolicy {
-  return (kernel.idlePolicy = new StandbyPolicy(kernel, board));
+function describeReasons(reasons: AwakeReason[]): string[] {
+  const longestFirst = reasons.filter(({ time }) => time > 0).sort((a, b) => b.time - a.time);
+  const list = longestFirst.map(({ name, time }) => `${name} ${formatDuration(time)}`);
+  return list.length > 0 ? [`power: kept awake by ${list.join(', ')}`] : [];
+}
+
+/** Has a guest's kernel manage the chip's power, and say at the end what kept it awake. */
+export function installPolicy(kernel: Kernel): void {
+  const { hardware } = kernel;
+  const policy = new StandbyPolicy(kernel, {
+    power: hardware.get(POWER).power,
+    gates: hardware.get(SYSTEM).clocks.gates,
+    isSending: () => hardware.stillSending.some((sending) => sending()),
+  });
+  kernel.idlePolicy = policy;
+  hardware.summaries.push(() => describeReasons(policy.reasons()));
 }

@@ -1,5 +1,5 @@
-import { CLOCK_GATES } from '../../../peripherals/system/clkctl-registers.js';
-import { SHORTEST_STANDBY } from '../../../peripherals/system/pmctl-registers.js';
+import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
+import { SHORTEST_STANDBY } from '../../../peripherals/power/pmctl-registers.js';
 import { US } from '../../../scheduler/time.js';
 import { COSTS } from '../../kernel/costs.js';
 import { currentKernel } from '../../kernel/current.js';
@@ -35,17 +35,17 @@ export const PowerLPF3_AWAKE_STANDBY = AWAKE_STANDBY;
 /** A resource's id has its bank of gates in the second byte. */
 const resourceOf = (gate: number): number => ((gate >> 5) << 8) | (gate & 31);
 
-export const PowerLPF3_PERIPH_GPIO = resourceOf(CLOCK_GATES.gpio);
-export const PowerLPF3_PERIPH_UART0 = resourceOf(CLOCK_GATES.uart0);
-export const PowerLPF3_PERIPH_UART1 = resourceOf(CLOCK_GATES.uart1);
-export const PowerLPF3_PERIPH_I2C0 = resourceOf(CLOCK_GATES.i2c0);
-export const PowerLPF3_PERIPH_SPI0 = resourceOf(CLOCK_GATES.spi0);
-export const PowerLPF3_PERIPH_SPI1 = resourceOf(CLOCK_GATES.spi1);
-export const PowerLPF3_PERIPH_ADC0 = resourceOf(CLOCK_GATES.adc);
-export const PowerLPF3_PERIPH_DMA = resourceOf(CLOCK_GATES.dma);
-export const PowerLPF3_PERIPH_I2S = resourceOf(CLOCK_GATES.i2s0);
-export const PowerLPF3_PERIPH_LGPT3 = resourceOf(CLOCK_GATES.lgpt3);
-export const PowerLPF3_PERIPH_APU = resourceOf(CLOCK_GATES.vce);
+export const PowerLPF3_PERIPH_GPIO = resourceOf(DEFAULT_CHIP.clockGates.gpio);
+export const PowerLPF3_PERIPH_UART0 = resourceOf(DEFAULT_CHIP.clockGates.uart0);
+export const PowerLPF3_PERIPH_UART1 = resourceOf(DEFAULT_CHIP.clockGates.uart1);
+export const PowerLPF3_PERIPH_I2C0 = resourceOf(DEFAULT_CHIP.clockGates.i2c0);
+export const PowerLPF3_PERIPH_SPI0 = resourceOf(DEFAULT_CHIP.clockGates.spi0);
+export const PowerLPF3_PERIPH_SPI1 = resourceOf(DEFAULT_CHIP.clockGates.spi1);
+export const PowerLPF3_PERIPH_ADC0 = resourceOf(DEFAULT_CHIP.clockGates.adc);
+export const PowerLPF3_PERIPH_DMA = resourceOf(DEFAULT_CHIP.clockGates.dma);
+export const PowerLPF3_PERIPH_I2S = resourceOf(DEFAULT_CHIP.clockGates.i2s0);
+export const PowerLPF3_PERIPH_LGPT3 = resourceOf(DEFAULT_CHIP.clockGates.lgpt3);
+export const PowerLPF3_PERIPH_APU = resourceOf(DEFAULT_CHIP.clockGates.vce);
 export const PowerLPF3_PERIPH_VCE = PowerLPF3_PERIPH_APU;
 
 // The names that code for the CC26xx uses.

@@ -1,9 +1,4 @@
-import { BASE } from '../../../peripherals/memory-map.js';
-import {
-  CLKCTL_REGISTERS,
-  CLOCK_GATES,
-  type GatedBlock,
-} from '../../../peripherals/system/clkctl-registers.js';
+import { CLKCTL_REGISTERS } from '../../../peripherals/system/clkctl-registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 
 /** Something that keeps the chip out of standby, and for how many ns it has while no code ran. */
@@ -44,7 +39,10 @@ export class PowerNeeds {
   }
 
   private write(firstBank: number, gate: number): void {
-    this.kernel.write32(BASE.clkctl + firstBank + 4 * (gate >> 5), 1 << (gate & 31));
+    this.kernel.write32(
+      this.kernel.chip.base.clkctl + firstBank + 4 * (gate >> 5),
+      1 << (gate & 31),
+    );
   }
 }
 
@@ -53,12 +51,12 @@ const createNeeds = (kernel: Kernel): PowerNeeds => new PowerNeeds(kernel);
 export const powerNeeds = (kernel: Kernel): PowerNeeds => kernel.state(createNeeds);
 
 /** Keeps a block's clock running until a matching `releaseDependency`. */
-export function setDependency(kernel: Kernel, block: GatedBlock): void {
-  powerNeeds(kernel).setDependency(CLOCK_GATES[block]);
+export function setDependency(kernel: Kernel, block: string): void {
+  powerNeeds(kernel).setDependency(kernel.chip.clockGates[block]);
 }
 
-export function releaseDependency(kernel: Kernel, block: GatedBlock): void {
-  powerNeeds(kernel).releaseDependency(CLOCK_GATES[block]);
+export function releaseDependency(kernel: Kernel, block: string): void {
+  powerNeeds(kernel).releaseDependency(kernel.chip.clockGates[block]);
 }
 
 /** One constraint against standby. Taking or releasing it twice is the same as once. */

@@ -1,4 +1,3 @@
-import { EXCEPTION } from '../../../peripherals/memory-map.js';
 import { RADIO_REGISTERS, RADIO_TICK } from '../../../peripherals/radio/registers.js';
 import { formatDuration, US } from '../../../scheduler/time.js';
 import { Alarm } from '../../kernel/alarm.js';
@@ -64,7 +63,7 @@ export class CommandQueue {
       this.radioEvents |= this.transmitter.takeEvents();
       this.swi.post();
     };
-    kernel.handlers.createHwi(EXCEPTION.radio, interrupt, { awaitsInput: false });
+    kernel.handlers.createHwi(kernel.chip.exceptions.radio, interrupt, { awaitsInput: false });
   }
 
   submit(cmd: RCL_CmdGenericTx, setup: Setup, call: Call): number {

@@ -1,4 +1,3 @@
-import { BASE } from '../../../peripherals/memory-map.js';
 import { FIFO_BYTES, formatPower, RADIO_REGISTERS } from '../../../peripherals/radio/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { LRF_Config, RCL_CmdGenericTx } from './command.js';
@@ -83,7 +82,7 @@ export class Transmitter {
 
   /** Reads and clears the bits of RIS. */
   takeEvents(): number {
-    const events = this.kernel.read32(BASE.radio + RIS.offset);
+    const events = this.kernel.read32(this.kernel.chip.base.radio + RIS.offset);
     this.write(ICLR, events);
     return events;
   }
@@ -108,7 +107,7 @@ export class Transmitter {
   }
 
   private write({ offset }: { offset: number }, value: number): void {
-    this.kernel.write32(BASE.radio + offset, value);
+    this.kernel.write32(this.kernel.chip.base.radio + offset, value);
   }
 }
 

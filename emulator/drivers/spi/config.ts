@@ -1,12 +1,11 @@
-import { PERIPHERAL_HZ } from '../../../peripherals/memory-map.js';
 import { FRF, SPI_REGISTERS } from '../../../peripherals/spi/registers.js';
 import { formatFrequency } from '../../../scheduler/time.js';
 import type { Kernel } from '../../kernel/kernel.js';
 
 const { CTL0, CTL1, CLKCFG0, CLKCFG1, IFLS } = SPI_REGISTERS;
-const FASTEST = PERIPHERAL_HZ / 2;
 const SCR_STEPS = 2 ** CLKCFG1.SCR.width;
-const SLOWEST = FASTEST / SCR_STEPS / 2 ** CLKCFG0.PRESC.width;
+
+const fastestRate = ({ chip }: Kernel): number => chip.clocks.peripheral / 2;
 
 export interface SpiConfig {
   readonly controller: boolean;
@@ -20,13 +19,18 @@ export interface SpiConfig {
 }
 
 /** What is wrong with a configuration, if anything. */
-export function configProblem({ controller, bitRate, bits }: SpiConfig): string | undefined {
+export function configProblem(
+  kernel: Kernel,
+  { controller, bitRate, bits }: SpiConfig,
+): string | undefined {
   if (!(Number.isInteger(bits) && bits >= 4 && bits <= 16)) {
     return `frames have 4 to 16 bits, not ${bits}`;
   }
+  const fastest = fastestRate(kernel);
+  const slowest = fastest / SCR_STEPS / 2 ** CLKCFG0.PRESC.width;
   // TI's driver takes up to twice the fastest rate, and runs at the fastest.
-  if (controller && !(bitRate >= SLOWEST && bitRate <= 2 * FASTEST)) {
-    const range = `${formatFrequency(SLOWEST)} to ${formatFrequency(FASTEST)}`;
+  if (controller && !(bitRate >= slowest && bitRate <= 2 * fastest)) {
+    const range = `${formatFrequency(slowest)} to ${formatFrequency(fastest)}`;
     return `SCLK runs at ${range}, not at ${formatFrequency(bitRate)}`;
   }
   return undefined;
@@ -36,7 +40,7 @@ export function configProblem({ controller, bitRate, bits }: SpiConfig): string 
 export function program(kernel: Kernel, base: number, config: SpiConfig): void {
   const { controller, bitRate, bits, format, hardwareSelect } = config;
   // Like TI's driver this rounds the divider down, so SCLK may be faster than was asked.
-  const divider = controller ? Math.max(Math.floor(FASTEST / bitRate), 1) : 1;
+  const divider = controller ? Math.max(Math.floor(fastestRate(kernel) / bitRate), 1) : 1;
   const prescaler = Math.ceil(divider / SCR_STEPS);
   const framing =
     typeof format === 'string'

@@ -1,4 +1,3 @@
-import { BASE, CPU_HZ, EXCEPTION } from '../../../peripherals/memory-map.js';
 import { SPI_REGISTERS } from '../../../peripherals/spi/registers.js';
 import type { Hwi, Swi } from '../../kernel/handlers.js';
 import type { Kernel } from '../../kernel/kernel.js';
@@ -48,18 +47,18 @@ export class SpiEngine {
   private stopWatchingSelect: (() => void) | undefined = undefined;
 
   private constructor(
-    private readonly kernel: Kernel,
+    readonly kernel: Kernel,
     readonly block: SpiBlock,
     public config: SpiConfig,
     private readonly pump: Pump,
   ) {
-    this.base = BASE[block];
+    this.base = kernel.chip.base[block];
     this.hold = new StandbyHold(kernel, block);
     setDependency(kernel, block);
     this.configure(config);
     this.muxedPin = muxPin(kernel, `${block}_cs`);
     this.swi = kernel.handlers.createSwi(() => deliver(this.ended));
-    this.hwi = kernel.handlers.createHwi(EXCEPTION[block], () => this.service(), {
+    this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions[block], () => this.service(), {
       awaitsInput: !config.controller,
     });
   }
@@ -68,8 +67,8 @@ export class SpiEngine {
   static open(kernel: Kernel, index: number, config: SpiConfig): SpiEngine | string {
     const block = SPI_BLOCKS[index] as SpiBlock | undefined;
     if (block === undefined) return `the chip has SPI instances 0 and 1, not ${index}`;
-    if (kernel.handlers.hasHwi(EXCEPTION[block])) return `${block} is in use`;
-    const problem = configProblem(config);
+    if (kernel.handlers.hasHwi(kernel.chip.exceptions[block])) return `${block} is in use`;
+    const problem = configProblem(kernel, config);
     if (problem !== undefined) return problem;
     const pump = Pump.open(kernel, block);
     if (pump === undefined) return `the DMA channels of ${block} are taken; uart1 shares spi0's`;
@@ -218,7 +217,8 @@ export class SpiEngine {
     pump.stopSending();
     if (config.controller) {
       this.write(CTL0, this.read(CTL0) | CTL0.FIFORST.mask);
-      while (this.read(STA) & STA.BUSY.mask) kernel.busy(Math.ceil(CPU_HZ / config.bitRate / 2));
+      while (this.read(STA) & STA.BUSY.mask)
+        kernel.busy(Math.ceil(kernel.chip.clocks.cpu / config.bitRate / 2));
     }
     pump.stop();
     this.configure(config);

@@ -1,9 +1,8 @@
 import { DMA_MAX_ITEMS } from '../../../peripherals/dma/registers.js';
-import { BASE } from '../../../peripherals/memory-map.js';
+import { SPI } from '../../../peripherals/spi/block.js';
 import { SPI_REGISTERS } from '../../../peripherals/spi/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { DmaChannel } from '../dma/channel.js';
-import { createSpiBoard } from './board.js';
 
 const { TXDATA, RXDATA } = SPI_REGISTERS;
 /** Half of the smaller FIFO, which is where its requests turn into bursts. */
@@ -45,8 +44,8 @@ export class Pump {
     if (tx === undefined || rx === undefined) return void tx?.close();
     const scratch = kernel.memory.allocate(SCRATCH_SIZE);
     if (scratch === undefined) throw new RangeError('RAM has no room left for the SPI driver');
-    kernel.write32(scratch, kernel.state(createSpiBoard).defaultTx);
-    return new Pump(kernel, BASE[block], tx, rx, scratch);
+    kernel.write32(scratch, kernel.hardware.optionsOf(SPI).spiDefaultTx);
+    return new Pump(kernel, kernel.chip.base[block], tx, rx, scratch);
   }
 
   close(): void {

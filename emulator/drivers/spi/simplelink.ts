@@ -1,4 +1,4 @@
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
+import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
 import { fillDefaults, ticksToDuration } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { requirePin } from '../gpio/pins.js';
@@ -29,7 +29,10 @@ export const SPI_config: readonly api.SPI_Config[] = Object.freeze(
     Object.freeze({
       fxnTablePtr: FXN_TABLE,
       object: Object.freeze({}),
-      hwAttrs: Object.freeze({ baseAddr: BASE[block], intNum: EXCEPTION[block] }),
+      hwAttrs: Object.freeze({
+        baseAddr: DEFAULT_CHIP.base[block],
+        intNum: DEFAULT_CHIP.exceptions[block],
+      }),
     }),
   ),
 );
@@ -138,7 +141,7 @@ export function SPI_control(handle: api.SPI_Handle, cmd: number, arg?: unknown):
 
 function moveSelect(engine: SpiEngine, pin: number | undefined): boolean {
   if (pin === undefined || engine.pending > 0) return false;
-  if (pin !== NO_PIN) requirePin(pin);
+  if (pin !== NO_PIN) requirePin(engine.kernel, pin);
   engine.useSelectPin(pin === NO_PIN ? undefined : pin);
   return true;
 }

@@ -1,4 +1,3 @@
-import { CPU_HZ, EXCEPTION, PERIPHERAL_HZ } from '../../../peripherals/memory-map.js';
 import {
   UART_DIVISOR_STEPS,
   UART_FIFO_LEVELS,
@@ -19,8 +18,6 @@ import { READER_CAUSES, UartReader } from './reader.js';
 import { UartWriter, WRITER_CAUSES } from './writer.js';
 
 const { FR, IBRD, FBRD, LCRH, CTL, IFLS, MIS, DMACTL } = UART_REGISTERS;
-const HIGHEST_BAUD = PERIPHERAL_HZ / UART_OVERSAMPLING;
-const LOWEST_BAUD = Math.ceil(HIGHEST_BAUD / 0xffff);
 const SPINS_PER_FRAME = 16;
 
 export interface UartConfig extends UartSettings {
@@ -34,10 +31,14 @@ export interface UartConfig extends UartSettings {
   priority: number | undefined;
 }
 
+const highestBaud = ({ chip }: Kernel): number => chip.clocks.peripheral / UART_OVERSAMPLING;
+
 /** Why `baud` cannot be had, if it cannot. */
-export function refuseBaud(baud: number): string | undefined {
-  if (baud >= LOWEST_BAUD && baud <= HIGHEST_BAUD) return undefined;
-  return `the baud rate must be from ${LOWEST_BAUD} to ${HIGHEST_BAUD}, not ${baud}`;
+export function refuseBaud(kernel: Kernel, baud: number): string | undefined {
+  const highest = highestBaud(kernel);
+  const lowest = Math.ceil(highest / 0xffff);
+  if (baud >= lowest && baud <= highest) return undefined;
+  return `the baud rate must be from ${lowest} to ${highest}, not ${baud}`;
 }
 
 const createEngines = (kernel: Kernel): UartEngine[] =>
@@ -99,7 +100,11 @@ export class UartEngine {
     }
     if (config.mode === 'polled' || config.priority === undefined) return;
     const options = { priority: config.priority, awaitsInput: false };
-    const hwi = kernel.handlers.createHwi(EXCEPTION[block], () => this.service(), options);
+    const hwi = kernel.handlers.createHwi(
+      kernel.chip.exceptions[block],
+      () => this.service(),
+      options,
+    );
     this.hwi = hwi;
     this.undo.push(() => kernel.handlers.destroyHwi(hwi));
   }
@@ -125,14 +130,19 @@ export class UartEngine {
     const { hardware } = this;
     const [whole, fraction, lcrh, ctl] = [IBRD, FBRD, LCRH, CTL].map((r) => hardware.read(r));
     const flowControl = CTL.CTSEN.from(ctl) === 1;
-    return { ...uartSettings(PERIPHERAL_HZ, whole, fraction, lcrh), flowControl };
+    return {
+      ...uartSettings(this.kernel.chip.clocks.peripheral, whole, fraction, lcrh),
+      flowControl,
+    };
   }
 
   /** Polls until the last bit is out or `timeout` ns have passed, for callers that cannot block. */
   spinUntilSent(timeout: number): void {
     const { kernel, hardware } = this;
     const deadline = kernel.now + timeout;
-    const cycles = Math.ceil((hardware.frameTime * CPU_HZ) / SECOND / SPINS_PER_FRAME);
+    const cycles = Math.ceil(
+      (hardware.frameTime * kernel.chip.clocks.cpu) / SECOND / SPINS_PER_FRAME,
+    );
     while (this.enabled && hardware.flag(FR.BUSY) && kernel.now < deadline) kernel.charge(cycles);
   }
 
@@ -153,7 +163,7 @@ export class UartEngine {
 
   private program({ baud, dataBits, parity, stopBits, flowControl }: UartConfig): void {
     const { hardware, writer, reader } = this;
-    const divisor = Math.round((HIGHEST_BAUD * UART_DIVISOR_STEPS) / baud);
+    const divisor = Math.round((highestBaud(hardware.kernel) * UART_DIVISOR_STEPS) / baud);
     const layout =
       LCRH.WLEN.of(dataBits - 5) | LCRH.STP2.of(stopBits - 1) | UART_PARITY_BITS[parity];
     const level = (trigger: number): number => UART_FIFO_LEVELS.indexOf(trigger);

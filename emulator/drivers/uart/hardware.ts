@@ -1,4 +1,3 @@
-import { BASE } from '../../../peripherals/memory-map.js';
 import { UART_REGISTERS } from '../../../peripherals/uart/registers.js';
 import { Alarm } from '../../kernel/alarm.js';
 import type { Kernel } from '../../kernel/kernel.js';
@@ -26,7 +25,7 @@ export class UartHardware {
     readonly block: UartBlock,
     poll: () => void,
   ) {
-    this.base = BASE[block];
+    this.base = kernel.chip.base[block];
     this.poller = new Alarm(kernel, `${block} polling`, poll);
   }
 

@@ -1,4 +1,5 @@
 import type { UartParity } from '../../../peripherals/uart/registers.js';
+import { currentKernel } from '../../kernel/current.js';
 import { refuseBaud, type UartConfig } from './engine.js';
 import type { UartMode } from './hardware.js';
 import * as c from './mcuplus-types.js';
@@ -56,7 +57,7 @@ export function refuseParams(params: c.UART_Params): string | undefined {
       return `${verb}Mode is UART_TRANSFER_MODE_CALLBACK, which needs a ${verb}CallbackFxn`;
     }
   }
-  return refuseBaud(params.baudRate);
+  return refuseBaud(currentKernel(), params.baudRate);
 }
 
 export function guestServesInterrupt(params: c.UART_Params): boolean {

@@ -1,6 +1,6 @@
 /** The MCU+ SDK's UART driver. */
 import type { DiagnosticType } from '../../../bus/diagnostic-log.js';
-import { BASE, PERIPHERAL_HZ } from '../../../peripherals/memory-map.js';
+import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
 import { SECOND } from '../../../scheduler/time.js';
 import { CLOSE_WHILE_PENDING } from '../../kernel/diagnostics.js';
 import { enterDriver } from '../../kernel/driver-support.js';
@@ -55,7 +55,10 @@ class Instance implements DirectionOwner {
 export const gUartConfig: readonly UART_Config[] = Object.freeze(
   UART_BLOCKS.map((block, index) =>
     Object.freeze({
-      attrs: Object.freeze({ baseAddr: BASE[block], inputClkFreq: PERIPHERAL_HZ }),
+      attrs: Object.freeze({
+        baseAddr: DEFAULT_CHIP.base[block],
+        inputClkFreq: DEFAULT_CHIP.clocks.peripheral,
+      }),
       get object(): UART_Object {
         const instance = DRIVER.at(index);
         return {

@@ -1,4 +1,3 @@
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
 import {
   FIRST_RESERVED,
   OPCODE,
@@ -18,7 +17,7 @@ import {
   VCE_REFUSED,
 } from './diagnostics.js';
 import type { Command, Operation, Placement } from './operation.js';
-import { addressOfElement, type Operand, VceRam } from './ram.js';
+import { type Operand, VceRam } from './ram.js';
 import {
   type RamPointer,
   STATUS_ERROR,
@@ -74,14 +73,17 @@ export class Engine {
     const { kernel } = this;
     this.initialised = true;
     setDependency(kernel, 'vce');
-    for (let i = 0; i < MICROCODE_WORDS; i++) kernel.write32(BASE.vceMicrocode + 4 * i, ~i);
-    kernel.write32(BASE.vce + ENABLE.offset, ENABLE.TOPSM.mask);
-    kernel.write32(BASE.vce + INIT.offset, INIT.TOPSM.mask);
+    for (let i = 0; i < MICROCODE_WORDS; i++)
+      kernel.write32(kernel.chip.base.vceMicrocode + 4 * i, ~i);
+    kernel.write32(kernel.chip.base.vce + ENABLE.offset, ENABLE.TOPSM.mask);
+    kernel.write32(kernel.chip.base.vce + INIT.offset, INIT.TOPSM.mask);
     this.issue([OPCODE.configure, 0]);
-    while (!RIS.API.from(kernel.read32(BASE.vce + RIS.offset)));
-    kernel.write32(BASE.vce + ICLR.offset, ICLR.API.mask);
-    kernel.handlers.createHwi(EXCEPTION.vce, () => this.interrupt(), { awaitsInput: false });
-    kernel.write32(BASE.vce + IMSET.offset, IMSET.API.mask);
+    while (!RIS.API.from(kernel.read32(kernel.chip.base.vce + RIS.offset)));
+    kernel.write32(kernel.chip.base.vce + ICLR.offset, ICLR.API.mask);
+    kernel.handlers.createHwi(kernel.chip.exceptions.vce, () => this.interrupt(), {
+      awaitsInput: false,
+    });
+    kernel.write32(kernel.chip.base.vce + IMSET.offset, IMSET.API.mask);
   }
 
   async startSequence(call: string): Promise<void> {
@@ -119,7 +121,7 @@ export class Engine {
     if (operation.deliver) {
       operation.deliver(this.ram, at);
     } else if (!at.scratchpad) {
-      this.ram.write(pointer, this.ram.read(addressOfElement(at.result), size));
+      this.ram.write(pointer, this.ram.read(this.ram.addressOf(at.result), size));
     } else if (operation.inPlace && at.result !== at.a) {
       // Subtracting zero is how the accelerator moves a vector.
       this.set(SLOT.threshold, 0);
@@ -152,7 +154,7 @@ export class Engine {
     if (size === 0 && this.mayLoad(call, offset, 0)) return this.ram.view(offset, 0);
     if (this.refuses(call, this.ram.problemWith(source))) return null;
     if (!this.mayLoad(call, offset, size)) return null;
-    this.ram.write(addressOfElement(offset), select(this.ram.read(source.pointer, source.size)));
+    this.ram.write(this.ram.addressOf(offset), select(this.ram.read(source.pointer, source.size)));
     return this.ram.view(offset, size);
   }
 
@@ -241,20 +243,20 @@ export class Engine {
         const message = `${call} copies ${first.name} to elements 0 to ${end - 1}, over ${name} at element ${offset}; put every operand in VCE RAM, or move ${name} up`;
         this.probe.report(VCE_INPUT_OVERWRITTEN, message, call);
       }
-      this.ram.write(addressOfElement(end), this.ram.read(pointer, size));
+      this.ram.write(this.ram.addressOf(end), this.ram.read(pointer, size));
       end += size;
     }
   }
 
   private set(slot: number, value: number): void {
-    this.ram.write(addressOfElement(slot), Float32Array.of(value, 0));
+    this.ram.write(this.ram.addressOf(slot), Float32Array.of(value, 0));
   }
 
   private issue([opcode, ...parameters]: Command): void {
     parameters.forEach((value, i) => {
-      this.kernel.write32(BASE.vce + CMDPAR0.offset + 4 * i, Number(value));
+      this.kernel.write32(this.kernel.chip.base.vce + CMDPAR0.offset + 4 * i, Number(value));
     });
-    this.kernel.write32(BASE.vce + API.offset, Number(opcode));
+    this.kernel.write32(this.kernel.chip.base.vce + API.offset, Number(opcode));
   }
 
   private execute(command: Command): Promise<boolean> {
@@ -265,8 +267,8 @@ export class Engine {
   }
 
   private interrupt(): void {
-    const events = this.kernel.read32(BASE.vce + MIS.offset);
-    this.kernel.write32(BASE.vce + ICLR.offset, events);
+    const events = this.kernel.read32(this.kernel.chip.base.vce + MIS.offset);
+    this.kernel.write32(this.kernel.chip.base.vce + ICLR.offset, events);
     if (MIS.API.from(events)) this.commandDone.post();
   }
 }

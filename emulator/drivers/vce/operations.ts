@@ -2,7 +2,7 @@
 
 import { FFT_STEP, OPCODE, SLOT, triangleSize } from '../../../peripherals/vce/registers.js';
 import type { Operation } from './operation.js';
-import { addressOfElement, type Operand, operand } from './ram.js';
+import { type Operand, operand } from './ram.js';
 import type {
   BarePointer,
   ComplexMatrix as Matrix,
@@ -250,7 +250,7 @@ export function matrixNorm(mat: Matrix, result: BarePointer): Operation {
     result: norm,
     command: (at) => [OPCODE.squaredNorm, mat.rows, mat.cols, at.a, at.result],
     deliver(ram, at) {
-      const [square] = ram.read(addressOfElement(at.result), 1);
+      const [square] = ram.read(ram.addressOf(at.result), 1);
       ram.write(norm.pointer, Float32Array.of(Math.sqrt(square), 0));
     },
   };
@@ -280,7 +280,7 @@ export function jacobiEVD(
         !at.scratchpad && room >= both && !ram.problemWith({ ...vectors, size: both });
       result.size = takesBoth ? both : vectors.size;
       if (at.scratchpad) return;
-      const found = ram.read(addressOfElement(at.a), both);
+      const found = ram.read(ram.addressOf(at.a), both);
       ram.write(values.pointer, found.subarray(0, 2 * values.size));
       ram.write(pointer, found.subarray(-2 * result.size));
     },

@@ -1,4 +1,3 @@
-import { BASE, SRAM_BASE } from '../../../peripherals/memory-map.js';
 import { ELEMENT_BYTES, RAM_ELEMENTS } from '../../../peripherals/vce/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { BarePointer, ComplexPointer, RamPointer } from './types.js';
@@ -19,19 +18,19 @@ export function operand(name: string, source: BarePointer | null, size: number):
   return { name, pointer: (isStruct ? source.data : source) as ComplexPointer, size };
 }
 
-export function addressOfElement(offset: number): number {
-  return BASE.vceRam0 + offset * ELEMENT_BYTES;
-}
-
 /** Moves complex numbers between the guest's memory and VCE RAM, a float at a time. */
 export class VceRam {
   constructor(private readonly kernel: Kernel) {}
+
+  addressOf(element: number): number {
+    return this.kernel.chip.base.vceRam0 + element * ELEMENT_BYTES;
+  }
 
   /** Which element of VCE RAM `pointer` points to, through either window, if it points there. */
   offsetOf(pointer: ComplexPointer): number | undefined {
     const address = ArrayBuffer.isView(pointer) ? this.kernel.memory.addressOf(pointer) : pointer;
     if (typeof address !== 'number') return undefined;
-    const byte = address - BASE.vceRam0;
+    const byte = address - this.kernel.chip.base.vceRam0;
     return byte >= 0 && byte < 2 * RAM_BYTES ? (byte % RAM_BYTES) / ELEMENT_BYTES : undefined;
   }
 
@@ -41,7 +40,9 @@ export class VceRam {
     const offset = this.offsetOf(pointer);
     if (offset !== undefined) return this.problemAt(name, offset, size);
     if (typeof pointer === 'number') {
-      const inRam = pointer >= SRAM_BASE && this.kernel.bus.memoryAt(pointer, size * ELEMENT_BYTES);
+      const inRam =
+        pointer >= this.kernel.chip.memories.sram.base &&
+        this.kernel.bus.memoryAt(pointer, size * ELEMENT_BYTES);
       return inRam
         ? undefined
         : `${name} is ${pointer}, which is not the address of ${size} complex numbers in RAM`;
@@ -80,8 +81,8 @@ export class VceRam {
   }
 
   view(offset: number, size: number): RamPointer {
-    const address = addressOfElement(offset);
-    const { buffer } = this.kernel.bus.memoryAt(BASE.vceRam0)?.bytes as Uint8Array;
+    const address = this.addressOf(offset);
+    const { buffer } = this.kernel.bus.memoryAt(this.kernel.chip.base.vceRam0)?.bytes as Uint8Array;
     return Object.defineProperties(new Float32Array(buffer, offset * ELEMENT_BYTES, 2 * size), {
       address: { value: address },
       valueOf: { value: () => address },
@@ -91,6 +92,6 @@ export class VceRam {
   /** A view on VCE RAM becomes an address, since the driver reaches that RAM only over the bus. */
   private locate(pointer: ComplexPointer): ComplexPointer {
     const offset = this.offsetOf(pointer);
-    return offset === undefined ? pointer : addressOfElement(offset);
+    return offset === undefined ? pointer : this.addressOf(offset);
   }
 }

@@ -1,6 +1,6 @@
 /** One driver under two prefixes: TI renamed the VCE to APU. */
 
-import { BASE } from '../../../peripherals/memory-map.js';
+import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
 import { createApi } from './api.js';
 import { RAM_BYTES } from './ram.js';
 
@@ -21,7 +21,7 @@ export {
   STATUS_RESOURCE_UNAVAILABLE as APULPF3_STATUS_RESOURCE_UNAVAILABLE,
 } from './types.js';
 
-export const VCELPF3_MEM_BASE: number = BASE.vceRam0;
+export const VCELPF3_MEM_BASE: number = DEFAULT_CHIP.base.vceRam0;
 export const VCELPF3_MEM_SIZE_MIRRORED = RAM_BYTES;
 export const VCELPF3_RESULT_INPLACE = 0;
 export const VCELPF3_OperationMode_MIRRORED = 0;
@@ -55,7 +55,7 @@ export const {
   memory: VCELPF3_memory,
 } = createApi('VCELPF3');
 
-export const APULPF3_MEM_BASE: number = BASE.vceRam0;
+export const APULPF3_MEM_BASE: number = DEFAULT_CHIP.base.vceRam0;
 export const APULPF3_MEM_SIZE_MIRRORED = RAM_BYTES;
 export const APULPF3_RESULT_INPLACE = 0;
 export const APULPF3_OperationMode_MIRRORED = 0;

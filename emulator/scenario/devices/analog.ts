@@ -1,4 +1,4 @@
-import { ANALOG_INPUTS, INPUT_OF_PIN } from '../../../peripherals/analog/inputs.js';
+import { ANALOG_INPUTS, type AnalogInputs } from '../../../peripherals/analog/inputs.js';
 import { noise, playSound } from '../../../peripherals/analog/signals.js';
 import {
   constant,
@@ -7,7 +7,7 @@ import {
   Sine,
   type Waveform,
 } from '../../../peripherals/analog/waveforms.js';
-import { ADC } from '../../machine/blocks/adc.js';
+import { ADC } from '../../../peripherals/adc/block.js';
 import { readVoltageCsv } from '../../formats/capture/voltage-csv.js';
 import { openWav } from '../../formats/capture/wav-reader.js';
 import { defineDeviceType, type DeviceContext, type DeviceType } from '../device-type.js';
@@ -25,12 +25,16 @@ const placeFields = () => ({
 
 type Place = f.ValuesOf<ReturnType<typeof placeFields>>;
 
-function inputOf({ channel, pin }: Place, source: Source): number | undefined {
+function inputOf(
+  { ofPin }: AnalogInputs,
+  { channel, pin }: Place,
+  source: Source,
+): number | undefined {
   if (pin === undefined) return channel;
   if (channel !== undefined) source.at('pin').reject('give a pin or a channel, not both');
-  const pins = Object.keys(INPUT_OF_PIN).map((pin) => `dio${pin}`);
+  const pins = Object.keys(ofPin).map((pin) => `dio${pin}`);
   return (
-    INPUT_OF_PIN[pin] ??
+    ofPin[pin] ??
     source.at('pin').reject(`dio${pin} has no analog input; choose from ${pins.join(', ')}`)
   );
 }
@@ -49,7 +53,7 @@ function defineSource<Options extends f.Shape>(type: {
     options: (): f.Shape => ({ ...placeFields(), ...type.options() }),
     create(context, options) {
       const { chip } = context;
-      const input = inputOf(options as Place, context.source);
+      const input = inputOf(chip.get(ADC).inputs, options as Place, context.source);
       const source = { input, waveform: type.waveform(options as f.ValuesOf<Options>, context) };
       const replace = chip.get(ADC).inputs.connect(source);
       const get = (): number => source.waveform.voltsAt(chip.scheduler.now);

@@ -1,9 +1,9 @@
 import { plural } from '../../../bus/format.js';
+import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
 import { Button } from '../../../peripherals/devices/button.js';
 import { Led } from '../../../peripherals/devices/led.js';
-import { BOARD_PINS } from '../../../peripherals/gpio/ioc-registers.js';
 import { formatDuration } from '../../../scheduler/time.js';
-import { GPIO } from '../../machine/blocks/gpio.js';
+import { GPIO } from '../../../peripherals/gpio/block.js';
 import {
   defineDeviceType,
   defineLinkType,
@@ -17,7 +17,7 @@ const LED = defineDeviceType({
   summary: 'An LED on a pin. Its control `on` can be read.',
   buses: [],
   options: () => ({
-    pin: f.withDefault(f.pin(), `dio${BOARD_PINS.redLed}`, 'The pin that drives it.'),
+    pin: f.withDefault(f.pin(), `dio${DEFAULT_CHIP.pins.board.redLed}`, 'The pin that drives it.'),
     active: f.withDefault(f.oneOf('high', 'low'), 'high', 'The level that lights it.'),
   }),
   create({ chip, name }, { pin, active }) {
@@ -35,7 +35,11 @@ const BUTTON = defineDeviceType({
   summary: 'A push button on a pin, with the control `pressed`.',
   buses: [],
   options: () => ({
-    pin: f.withDefault(f.pin(), `dio${BOARD_PINS.leftButton}`, 'The pin that it switches.'),
+    pin: f.withDefault(
+      f.pin(),
+      `dio${DEFAULT_CHIP.pins.board.leftButton}`,
+      'The pin that it switches.',
+    ),
     active: f.withDefault(f.oneOf('low', 'high'), 'low', 'The level while it is pressed.'),
     resistor: f.withDefault(f.boolean(), false, 'Whether a resistor pulls the pin the other way.'),
     bounce: f.withDefault(f.duration(), '0ms', 'How long the contact chatters after a change.'),

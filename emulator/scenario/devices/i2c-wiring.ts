@@ -4,7 +4,7 @@ import { PartPort } from '../../../peripherals/i2c/part-port.js';
 import type { PinPair } from '../../../peripherals/i2c/pins.js';
 import type { I2cDevice } from '../../../peripherals/i2c/public.js';
 import type { Attachment } from '../../../peripherals/i2c/targets.js';
-import { I2C } from '../../machine/blocks/i2c.js';
+import { I2C } from '../../../peripherals/i2c/block.js';
 import type { DeviceContext } from '../device-type.js';
 import * as f from '../../input/fields.js';
 

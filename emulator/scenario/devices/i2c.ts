@@ -3,7 +3,7 @@ import { ScriptedController } from '../../../peripherals/devices/i2c-script.js';
 import { decodeI2c, I2C_ROLES, type RecordedMessage } from '../../../peripherals/i2c/decoder.js';
 import { OutsideController } from '../../../peripherals/i2c/outside-controller.js';
 import { SECOND } from '../../../scheduler/time.js';
-import { I2C } from '../../machine/blocks/i2c.js';
+import { I2C } from '../../../peripherals/i2c/block.js';
 import { openReplay, replayFields } from './replay-fields.js';
 import {
   defineDeviceType,

@@ -7,7 +7,7 @@ import {
   I2sReplay,
 } from '../../../peripherals/devices/i2s-replay.js';
 import type { I2sWire } from '../../../peripherals/i2s/wire.js';
-import { I2S } from '../../machine/blocks/i2s.js';
+import { I2S } from '../../../peripherals/i2s/block.js';
 import { openReplay, replayFields } from './replay-fields.js';
 import { openWav } from '../../formats/capture/wav-reader.js';
 import { WavWriter } from '../../formats/capture/wav-writer.js';
@@ -27,7 +27,7 @@ function pinNumber(pin: (typeof PINS)[number] | undefined): number | undefined {
 }
 
 function wireFor({ chip, source }: DeviceContext, leads: boolean): I2sWire {
-  const { wire } = chip.get(I2S);
+  const { wire } = chip.get(I2S).i2s;
   if (leads && wire.leader) source.reject(`${wire.leader.name} drives the clocks of i2s0 already`);
   return wire;
 }

@@ -1,5 +1,5 @@
 import type { SpiDevice } from '../../../peripherals/spi/public.js';
-import { SPI_BUSES } from '../../machine/blocks/spi.js';
+import { SPI_BUSES } from '../../../peripherals/spi/block.js';
 import { defineDeviceType } from '../device-type.js';
 import * as f from '../../input/fields.js';
 import { buildCustomDevice, customFields, guardOf } from './custom.js';

@@ -1,8 +1,8 @@
 import type { Spi } from '../../../peripherals/spi/spi.js';
 import { Target, type TargetDevice } from '../../../peripherals/spi/target.js';
 import type { SpiWire } from '../../../peripherals/spi/wire.js';
-import { GPIO } from '../../machine/blocks/gpio.js';
-import { SPI, type SpiBus } from '../../machine/blocks/spi.js';
+import { GPIO } from '../../../peripherals/gpio/block.js';
+import { SPI, type SpiBus } from '../../../peripherals/spi/block.js';
 import type { Chip } from '../../machine/chip.js';
 import type { DeviceContext } from '../device-type.js';
 import * as f from '../../input/fields.js';

@@ -9,7 +9,7 @@ import { SpiReplay } from '../../../peripherals/devices/spi-replay.js';
 import { guessMode, SPI_ROLES, SpiDecoder } from '../../../peripherals/spi/decoder.js';
 import { SpiPlayer } from '../../../peripherals/spi/player.js';
 import { US } from '../../../scheduler/time.js';
-import { SPI_BUSES } from '../../machine/blocks/spi.js';
+import { SPI_BUSES } from '../../../peripherals/spi/block.js';
 import { openReplay, replayFields } from './replay-fields.js';
 import {
   defineDeviceType,

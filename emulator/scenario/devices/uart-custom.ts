@@ -1,6 +1,6 @@
 import { BREAK, FRAMING_ERROR, PARITY_ERROR } from '../../../peripherals/uart/format.js';
 import type { UartDevice } from '../../../peripherals/uart/public.js';
-import { UART_NAMES } from '../../machine/blocks/uart.js';
+import { UART_NAMES } from '../../../peripherals/uart/block.js';
 import { defineDeviceType } from '../device-type.js';
 import { buildCustomDevice, customFields, guardOf, requireTime } from './custom.js';
 import { attachFarEnd, farEndFields } from './uart-wiring.js';

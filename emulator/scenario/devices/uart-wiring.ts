@@ -2,8 +2,8 @@
 import { FarEnd, type FarEndSink } from '../../../peripherals/uart/far-end.js';
 import type { UartLine, Wires } from '../../../peripherals/uart/line.js';
 import { Wire } from '../../../peripherals/uart/wire.js';
-import { GPIO } from '../../machine/blocks/gpio.js';
-import { UART, type UartName } from '../../machine/blocks/uart.js';
+import { GPIO } from '../../../peripherals/gpio/block.js';
+import { UART, type UartName } from '../../../peripherals/uart/block.js';
 import type { Chip } from '../../machine/chip.js';
 import type { DeviceContext } from '../device-type.js';
 import * as f from '../../input/fields.js';

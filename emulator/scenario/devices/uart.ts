@@ -3,7 +3,7 @@ import { UartTerminal } from '../../../peripherals/devices/uart-terminal.js';
 import type { FarEndSink } from '../../../peripherals/uart/far-end.js';
 import { BREAK } from '../../../peripherals/uart/format.js';
 import { US } from '../../../scheduler/time.js';
-import { UART, UART_NAMES, type UartName } from '../../machine/blocks/uart.js';
+import { UART, UART_NAMES, type UartName } from '../../../peripherals/uart/block.js';
 import { openReplay, replayFields } from './replay-fields.js';
 import {
   defineDeviceType,

@@ -1,11 +1,12 @@
 import { expect } from 'chai';
 import { BASE, busy, createHwi, EXCEPTION, now, read32, usleep, write32 } from 'tickwire/guest';
 import { ADC_REGISTERS as R } from '../../../peripherals/adc/registers.js';
-import { TIMER_BASE, TIMER_REGISTERS } from '../../../peripherals/adc/timer-registers.js';
+import { TIMER_REGISTERS } from '../../../peripherals/adc/timer-registers.js';
 import { SYS0_REGISTERS, UNLOCK_KEY } from '../../../peripherals/analog/sys0-registers.js';
-import { CLKCTL_REGISTERS, CLOCK_GATES } from '../../../peripherals/system/clkctl-registers.js';
+import { CLKCTL_REGISTERS } from '../../../peripherals/system/clkctl-registers.js';
 import { Random } from '../../../scheduler/random.js';
 import { codesOf, runGuest } from '../../support/run.js';
+import { CLOCK_GATES, TIMER_BASE } from '../cc2745r10.js';
 
 const INPUTS = {
   devices: [1.1, 2.2, 3.3].map((voltage, channel) => ({

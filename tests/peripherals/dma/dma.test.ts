@@ -6,9 +6,9 @@ import { Memory } from '../../../bus/memory.js';
 import { Observatory } from '../../../bus/probe.js';
 import { RegisterFile } from '../../../bus/register-file.js';
 import { defineRegisters, rw } from '../../../bus/registers.js';
-import { Dma } from '../../../peripherals/dma/dma.js';
 import { DMA_REGISTERS } from '../../../peripherals/dma/registers.js';
 import { Scheduler } from '../../../scheduler/scheduler.js';
+import { Dma } from '../cc2745r10.js';
 
 const [RAM, DMA, DATA] = [0x2000_0000, 0x400c_4000, 0x4003_0000];
 const BUFFER = RAM + 0x400;

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { read8, read32, usleep, write8, write32 } from 'tickwire/guest';
-import { muxBits, PIN_FUNCTIONS, useOf } from '../../../peripherals/gpio/ioc-registers.js';
 import { folderWith } from '../../support/files.js';
 import { runGuest } from '../../support/run.js';
+import { muxBits, PIN_FUNCTIONS, useOf } from '../cc2745r10.js';
 
 const GPIO = 0x4002_3000;
 const ioc = (pin) => 0x4000_3100 + 4 * pin;

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { BASE, busy, createHwi, EXCEPTION, now, usleep, write32 } from 'tickwire/guest';
-import { EVENT, EVTSVT_REGISTERS } from '../../../peripherals/system/evtsvt-registers.js';
 import { codesOf, runGuest } from '../../support/run.js';
+import { EVENT, EVTSVT_REGISTERS } from '../cc2745r10.js';
 import {
   begin,
   DMAIN,

@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { Line } from '../../../bus/line.js';
 import { Observatory } from '../../../bus/probe.js';
 import { OPCODE } from '../../../peripherals/vce/registers.js';
-import { Vce } from '../../../peripherals/vce/vce.js';
 import { Scheduler } from '../../../scheduler/scheduler.js';
+import { Vce } from '../cc2745r10.js';
 
 function bench() {
   const scheduler = new Scheduler();

@@ -1,5 +1,5 @@
 /** The MCU+ SDK's I2C driver. */
-import { BASE, EXCEPTION } from '../../../../peripherals/memory-map.js';
+import { DEFAULT_CHIP } from '../../../../peripherals/chips/list.js';
 import { currentKernel } from '../../../kernel/current.js';
 import { enterDriver, fillDefaults } from '../../../kernel/driver-support.js';
 import { Instances } from '../../instances.js';
@@ -29,7 +29,10 @@ const STATUS_CODES: Record<Outcome, number> = {
 
 const HANDLE: c.I2C_Handle = Object.freeze({
   object: Object.freeze({}),
-  hwAttrs: Object.freeze({ baseAddr: BASE.i2c0, intNum: EXCEPTION.i2c0 }),
+  hwAttrs: Object.freeze({
+    baseAddr: DEFAULT_CHIP.base.i2c0,
+    intNum: DEFAULT_CHIP.exceptions.i2c0,
+  }),
 });
 
 const DRIVER = new Instances<DualRole<c.I2C_CallbackFxn>>('I2C', [I2C_BLOCK], [HANDLE]);

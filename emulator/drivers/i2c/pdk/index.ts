@@ -1,5 +1,5 @@
 /** The I2C driver of the J721E PDK. */
-import { BASE, EXCEPTION } from '../../../../peripherals/memory-map.js';
+import { DEFAULT_CHIP } from '../../../../peripherals/chips/list.js';
 import { fillDefaults } from '../../../kernel/driver-support.js';
 import { Instances } from '../../instances.js';
 import { loadNumber } from '../../pointer.js';
@@ -38,7 +38,10 @@ export const I2C_config: c.I2C_config_list = Object.freeze([
       transferFxn: I2C_transfer,
     }),
     object: Object.freeze({}),
-    hwAttrs: Object.freeze({ baseAddr: BASE.i2c0, intNum: EXCEPTION.i2c0 }),
+    hwAttrs: Object.freeze({
+      baseAddr: DEFAULT_CHIP.base.i2c0,
+      intNum: DEFAULT_CHIP.exceptions.i2c0,
+    }),
   }),
 ]);
 

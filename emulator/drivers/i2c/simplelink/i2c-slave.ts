@@ -1,8 +1,8 @@
+import { I2C } from '../../../../peripherals/i2c/block.js';
 import { fillDefaults } from '../../../kernel/driver-support.js';
 import type { Kernel } from '../../../kernel/kernel.js';
 import { Instances } from '../../instances.js';
 import { I2C_BLOCK } from '../block.js';
-import { i2cBoard } from '../board.js';
 import { viewOf } from '../request.js';
 import { I2cTargetQueue } from '../target-queue.js';
 import { HW_ATTRS, pinsOf } from './hw-attrs.js';
@@ -63,7 +63,7 @@ function create(kernel: Kernel, params: Partial<I2CSlave_Params>): Instance | st
   const blocks = params.transferMode !== I2CSLAVE_MODE_CALLBACK;
   const callback = blocks ? undefined : params.transferCallbackFxn;
   if (!blocks && !callback) return 'I2CSLAVE_MODE_CALLBACK needs a transferCallbackFxn';
-  const address = params.slaveAddress ?? i2cBoard(kernel).slaveAddress;
+  const address = params.slaveAddress ?? kernel.hardware.optionsOf(I2C).i2cSlaveAddress;
   const queue = I2cTargetQueue.open(kernel, address, pinsOf(params.custom));
   return queue && { queue, callback };
 }

@@ -4,10 +4,10 @@ import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import { Clock } from '../../scheduler/clock.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
+import type { ChipDescription } from '../description.js';
 import type { Inspection } from '../devices/device.js';
-import { CPU_HZ, PERIPHERAL_HZ } from '../memory-map.js';
 import { CKMD_EVENT, CKMD_REGISTERS } from './ckmd-registers.js';
-import { EventFlags } from './flags.js';
+import { EventFlags } from '../system/flags.js';
 
 const { HFXTCTL, AMPSTAT, AFOSCCTL, AFTRACKCTL, STAT, CTL, LFCLKSEL } = CKMD_REGISTERS;
 const { HFXTGOOD, HFXTAMPGOOD, AMPSETTLED, TDCDONE, LFCLKGOOD, LFTICK, AFOSCGOOD } = CKMD_EVENT;
@@ -18,6 +18,14 @@ const CRYSTAL_START = 300 * US;
 const AUDIO_OSCILLATOR_START = 20 * US;
 const AMPLITUDE_STATE = { idle: 0, ramping: 4, settled: 15 };
 const COUNTER_RUN_COMMANDS = [1, 2];
+
+interface ClockModulePort {
+  scheduler: Scheduler;
+  probe: Probe;
+  irq: Line;
+  standby: Line;
+  clocks: ChipDescription['clocks'];
+}
 
 /** The oscillators. They are ideal; what is modelled is the waiting that start-up code does. */
 export class ClockModule {
@@ -32,9 +40,7 @@ export class ClockModule {
   /** When LFTICK is next raised. It needs a timer only while it may interrupt. */
   private nextTick = SLOW_CLOCK.edge(1);
 
-  constructor(
-    private readonly port: { scheduler: Scheduler; probe: Probe; irq: Line; standby: Line },
-  ) {
+  constructor(private readonly port: ClockModulePort) {
     const { scheduler, probe, irq, standby } = port;
     this.flags = new EventFlags(irq, 0xff_ffff, () => this.scheduleTick());
     this.tickTimer = scheduler.timer('slow clock tick', () => this.flags.raise(LFTICK));
@@ -53,8 +59,12 @@ export class ClockModule {
     const { cells } = this.registers;
     const ratio = cells.AFTRACKCTL.get(AFTRACKCTL.RATIO);
     const running = cells.AFOSCCTL.has(AFOSCCTL.EN) && ratio !== 0;
-    const oscillator = running ? Math.round((PERIPHERAL_HZ * 2 ** 28) / ratio) : undefined;
-    return [undefined, oscillator, CPU_HZ, PERIPHERAL_HZ][cells.AFCLKSEL.value];
+    const oscillator = running
+      ? Math.round((this.port.clocks.peripheral * 2 ** 28) / ratio)
+      : undefined;
+    return [undefined, oscillator, this.port.clocks.cpu, this.port.clocks.peripheral][
+      cells.AFCLKSEL.value
+    ];
   }
 
   inspect(): Inspection {
@@ -120,7 +130,7 @@ export class ClockModule {
 
   private finishCount(): void {
     const { cells } = this.registers;
-    cells.RESULT.value = Math.round((this.periods * CPU_HZ) / SLOW_CLOCK.hz);
+    cells.RESULT.value = Math.round((this.periods * this.port.clocks.cpu) / SLOW_CLOCK.hz);
     cells.STAT.set(STAT.DONE, true);
     this.flags.raise(TDCDONE);
   }

@@ -1,5 +1,5 @@
 import { defineRegisters, type RegisterSpec, ro, rw, unmodelled, wo } from '../../bus/registers.js';
-import { flagRegisters } from './flag-registers.js';
+import { flagRegisters } from '../system/flag-registers.js';
 import { setting } from './pmctl-registers.js';
 
 export const SYSTIM_CHANNELS = 6;

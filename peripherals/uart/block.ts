@@ -1,26 +1,26 @@
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
-import { UART_REGISTERS } from '../../../peripherals/uart/registers.js';
-import { Uart } from '../../../peripherals/uart/uart.js';
-import { type Chip, defineBlock } from '../chip.js';
-import { DMA } from './dma.js';
+import { type ChipFrame, defineBlock } from '../block.js';
+import { UART_REGISTERS } from './registers.js';
+import { Uart } from './uart.js';
+import { DMA } from '../dma/block.js';
 
 export const UART_NAMES = ['uart0', 'uart1'] as const;
 export type UartName = (typeof UART_NAMES)[number];
 
-function installUart(chip: Chip, name: UartName): Uart {
+function installUart(chip: ChipFrame, name: UartName): Uart {
   const dma = chip.get(DMA);
   const gate = chip.gate(name);
-  const dataAddress = BASE[name] + UART_REGISTERS.DR.offset;
+  const dataAddress = chip.description.base[name] + UART_REGISTERS.DR.offset;
   const uart = new Uart({
+    clockHz: chip.description.clocks.peripheral,
     scheduler: chip.scheduler,
     probe: chip.probe(name),
-    irq: chip.interrupts.line(EXCEPTION[name]),
+    irq: chip.irq(name),
     gate,
     standby: chip.standby,
     txDma: dma.port(`${name}tx`, dataAddress),
     rxDma: dma.port(`${name}rx`, dataAddress),
   });
-  chip.map(name, BASE[name], uart, { gate, exception: EXCEPTION[name] });
+  chip.mount(name, uart);
   chip.stillSending.push(() => uart.sending);
   chip.onFinish(() => uart.finish());
   return uart;

@@ -2,7 +2,7 @@ import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import { US } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
 import { Compare, FINE_TICK, ticks, type TimerPort } from './compare.js';
-import { EventFlags } from './flags.js';
+import { EventFlags } from '../system/flags.js';
 import { RTC_REGISTERS } from './timer-registers.js';
 
 /** The real-time clock: the same time, and the one comparison that ends standby. */

@@ -2,7 +2,6 @@ import { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import type { Inspection } from '../devices/device.js';
-import { EVENT, type EventName } from './evtsvt-registers.js';
 import { EVTULL_REGISTERS, PMCTL_REGISTERS, PMUD_REGISTERS } from './pmctl-registers.js';
 import type { PowerStates } from './power-states.js';
 
@@ -42,7 +41,7 @@ export function monitorRegisters(probe: Probe): RegisterFile {
   return new RegisterFile(PMUD_REGISTERS, probe, { BATUPD: ready, TEMPUPD: ready });
 }
 
-const ALWAYS_ON_EVENTS: readonly EventName[] = ['pmu', 'ckm', 'rtc', 'comparator', 'ioc'];
+const ALWAYS_ON_EVENTS: readonly string[] = ['pmu', 'ckm', 'rtc', 'comparator', 'ioc'];
 
 /** The always-on event fabric, which chooses what ends standby. */
 export class WakeUpSelector {
@@ -52,7 +51,8 @@ export class WakeUpSelector {
 
   constructor(
     probe: Probe,
-    private readonly event: (name: EventName) => Line,
+    private readonly numbers: Readonly<Record<string, number>>,
+    private readonly event: (name: string) => Line,
   ) {
     const update = (): void => this.wakeUp.set(this.chosen().some((name) => event(name).level));
     this.registers = new RegisterFile(EVTULL_REGISTERS, probe, { WKUPMASK: { write: update } });
@@ -63,8 +63,8 @@ export class WakeUpSelector {
     return Object.fromEntries(this.chosen().map((name) => [name, this.event(name).level]));
   }
 
-  private chosen(): EventName[] {
+  private chosen(): string[] {
     const mask = this.registers.cells.WKUPMASK.value;
-    return ALWAYS_ON_EVENTS.filter((name) => (mask >> EVENT[name]) & 1);
+    return ALWAYS_ON_EVENTS.filter((name) => (mask >> this.numbers[name]) & 1);
   }
 }

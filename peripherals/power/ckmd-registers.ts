@@ -1,5 +1,5 @@
 import { defineRegisters, ro, rw, unmodelled, wo } from '../../bus/registers.js';
-import { flagRegisters } from './flag-registers.js';
+import { flagRegisters } from '../system/flag-registers.js';
 import { setting } from './pmctl-registers.js';
 
 /** The events that the model raises. The other flags exist, and stay clear. */

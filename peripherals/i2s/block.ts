@@ -1,15 +1,19 @@
-import { I2s } from '../../../peripherals/i2s/i2s.js';
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
-import { formatFrequency } from '../../../scheduler/time.js';
-import { i2sBoard, type SampleRate } from '../../drivers/i2s/board.js';
-import * as f from '../../input/fields.js';
-import { defineBlock } from '../chip.js';
-import { POWER } from './power.js';
-import { SYSTEM } from './system.js';
+import { defineBlock } from '../block.js';
+import { I2s } from './i2s.js';
+import { formatFrequency } from '../../scheduler/time.js';
+import { POWER } from '../power/block.js';
+import { SYSTEM } from '../system/block.js';
 
 const AUDIO_CLOCKS = ['96MHz', '48MHz', '80MHz', '90.3168MHz', '98.304MHz'] as const;
 
-const hertzOf = (clock: string): number => Math.round(parseFloat(clock) * 1e6);
+export const hertzOf = (clock: string): number => Math.round(parseFloat(clock) * 1e6);
+
+/** A sample rate as the software asked for it, and as the dividers give it. */
+export interface SampleRate {
+  readonly wanted: number;
+  readonly actual: number;
+  readonly cyclesPerFrame: number;
+}
 
 function describeRate({ wanted, actual, cyclesPerFrame }: SampleRate): string {
   const error = `${Math.abs(100 * (actual / wanted - 1)).toFixed(2)}% ${actual > wanted ? 'above' : 'below'}`;
@@ -19,7 +23,7 @@ function describeRate({ wanted, actual, cyclesPerFrame }: SampleRate): string {
 }
 
 export const I2S = defineBlock({
-  options: () => ({
+  options: (f) => ({
     audioClock: f.withDefault(
       f.oneOf(...AUDIO_CLOCKS),
       '96MHz',
@@ -30,12 +34,12 @@ export const I2S = defineBlock({
   install(chip, options) {
     const { scheduler, bus, standby } = chip;
     const audioHz = hertzOf(options.audioClock);
-    const irq = chip.interrupts.line(EXCEPTION.i2s0);
+    const irq = chip.irq('i2s0');
     // Firmware chooses its clock in CKMD.
     const boardHz = (): number => chip.get(POWER).ckmd.audioHz ?? audioHz;
     const i2s = new I2s({ scheduler, bus, irq, boardHz, probe: chip.probe('i2s0') });
     const gate = chip.gate('i2s0');
-    chip.map('i2s0', BASE.i2s0, i2s, { gate, exception: EXCEPTION.i2s0 });
+    chip.mount('i2s0', i2s);
 
     const supplyClock = (): void => i2s.setPowered(gate.level && !standby.level);
     gate.watch(supplyClock);
@@ -46,13 +50,10 @@ export const I2S = defineBlock({
     chip.onFinish(() => i2s.finish());
 
     const inexactRates = new Set<string>();
-    const onRate = (rate: SampleRate): void => {
+    const noteRate = (rate: SampleRate): void => {
       if (rate.actual !== rate.wanted) inexactRates.add(describeRate(rate));
     };
     chip.summaries.push(() => [...inexactRates]);
-    chip.kernelHooks.push((kernel) => {
-      Object.assign(kernel.state(i2sBoard), { audioHz, mclk: options.i2sMclk, onRate });
-    });
-    return i2s;
+    return { i2s, noteRate };
   },
 });

@@ -1,16 +1,13 @@
-import { I2c } from '../../../peripherals/i2c/i2c.js';
-import { I2cPins } from '../../../peripherals/i2c/pins.js';
-import { BASE, EXCEPTION, PERIPHERAL_HZ } from '../../../peripherals/memory-map.js';
-import { i2cBoard } from '../../drivers/i2c/board.js';
-import * as f from '../../input/fields.js';
-import { defineBlock } from '../chip.js';
-import { GPIO } from './gpio.js';
+import { defineBlock } from '../block.js';
+import { I2c } from './i2c.js';
+import { I2cPins } from './pins.js';
+import { GPIO } from '../gpio/block.js';
 
 export const I2C = defineBlock({
-  options: () => ({
+  options: (f, { clocks }) => ({
     i2cClock: f.withDefault(
       f.frequency(),
-      `${PERIPHERAL_HZ / 1e6}MHz`,
+      `${clocks.peripheral / 1e6}MHz`,
       'The clock of the I2C block. 136MHz allows every rate up to 3.4 MHz.',
     ),
     i2cNackBug: f.withDefault(
@@ -36,26 +33,19 @@ export const I2C = defineBlock({
       name: chip.name || 'i2c0',
       scheduler: chip.scheduler,
       probe,
-      irq: chip.interrupts.line(EXCEPTION.i2c0),
+      irq: chip.irq('i2c0'),
       clockHz: options.i2cClock,
       sendsAfterNack: options.i2cNackBug,
     });
-    chip.map('i2c0', BASE.i2c0, i2c, { gate: chip.gate('i2c0'), exception: EXCEPTION.i2c0 });
+    chip.mount('i2c0', i2c);
     // Between two bytes the transfer is in the hands of the interrupt handler.
-    chip.stillSending.push(() => i2c.controller.busy || chip.interrupts.next() === EXCEPTION.i2c0);
+    const exception = chip.description.exceptions.i2c0;
+    chip.stillSending.push(() => i2c.controller.busy || chip.interrupts.next() === exception);
     chip.summaries.push(() => {
       const { monitor } = i2c.bus;
       return monitor.taps[0] === i2c.tap ? monitor.describeStretches() : [];
     });
     chip.onFinish(() => i2c.bus.targets.reportSuspicions());
-    chip.kernelHooks.push((kernel) => {
-      const board = i2cBoard(kernel);
-      board.clockHz = options.i2cClock;
-      board.logLevel = options.i2cLog;
-      board.slaveAddress = options.i2cSlaveAddress;
-      board.reportWideAddress = (address) => i2c.bus.targets.reportWideAddress(address, probe);
-      i2c.tap.intended = () => board.writing;
-    });
     return { i2c, pins: new I2cPins(chip.get(GPIO).ioc, i2c) };
   },
 });

@@ -1,6 +1,5 @@
-import { BASE, EXCEPTION } from '../../../peripherals/memory-map.js';
-import { Radio } from '../../../peripherals/radio/radio.js';
-import { defineBlock } from '../chip.js';
+import { defineBlock } from '../block.js';
+import { Radio } from './radio.js';
 
 export const RADIO = defineBlock({
   install(chip) {
@@ -8,11 +7,11 @@ export const RADIO = defineBlock({
     const radio = new Radio({
       scheduler: chip.scheduler,
       probe: chip.probe('radio'),
-      irq: chip.interrupts.line(EXCEPTION.radio),
+      irq: chip.irq('radio'),
       gate,
       standby: chip.standby,
     });
-    chip.map('radio', BASE.radio, radio, { gate, exception: EXCEPTION.radio });
+    chip.mount('radio', radio);
     chip.summaries.push(() => radio.summary());
     chip.stillSending.push(() => radio.busy);
     return radio;

@@ -3,7 +3,7 @@ import { type RegisterCell, RegisterFile, type RegisterHooks } from '../../bus/r
 import { US } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
 import { Compare, FINE_TICK, PARKED, ticks, type TimerPort, WRAP } from './compare.js';
-import { EventFlags } from './flags.js';
+import { EventFlags } from '../system/flags.js';
 import {
   FINE_RESOLUTION,
   SYSTIM_CHANNELS,

@@ -1,0 +1,60 @@
+import type { Line } from '../../bus/line.js';
+import { RegisterFile } from '../../bus/register-file.js';
+import { defineBlock } from '../block.js';
+import { ClockModule } from './ckmd.js';
+import { monitorRegisters, PowerController, WakeUpSelector } from './pmctl.js';
+import { VIMS_REGISTERS } from './pmctl-registers.js';
+import { PowerStates } from './power-states.js';
+import { Parking, type TimerPort } from './compare.js';
+import { RealTimeClock } from './real-time-clock.js';
+import { SystemTimer } from './system-timer.js';
+import { formatDuration } from '../../scheduler/time.js';
+import { SYSTEM } from '../system/block.js';
+
+const SYSTIM_EVENTS = [0, 1, 2, 3, 4, 5] as const;
+
+function describeTimes({ times }: PowerStates): string {
+  const total = Math.max(times.active + times.idle + times.standby, 1);
+  const states = Object.entries(times).map(
+    ([state, time]) => `${state} ${formatDuration(time)} (${((100 * time) / total).toFixed(1)}%)`,
+  );
+  return `power: ${states.join(', ')}`;
+}
+
+/** The power states, and the oscillators and timers with which firmware manages them. */
+export const POWER = defineBlock({
+  install(chip) {
+    const { scheduler, standby } = chip;
+    const { clocks, events } = chip.description;
+    const { fabric } = chip.get(SYSTEM);
+    const parking = new Parking();
+    const port = (
+      name: string,
+      event: 'systim' | 'rtc' | 'ckm',
+    ): TimerPort & { standby: Line } => ({
+      scheduler,
+      standby,
+      parking,
+      probe: chip.probe(name),
+      irq: fabric.event(event),
+    });
+    const power = new PowerStates({ scheduler, standby, probe: chip.probe('power') });
+    const ckmd = new ClockModule({ ...port('ckmd', 'ckm'), clocks });
+    const evtull = new WakeUpSelector(chip.probe('evtull'), events.numbers, (name) =>
+      fabric.event(name),
+    );
+    const channelEvents = SYSTIM_EVENTS.map((n) => fabric.event(`systim${n}`));
+    chip.mount('pmctl', new PowerController(chip.probe('pmctl'), power));
+    chip.mount('ckmd', ckmd, 'ckm');
+    chip.mount('rtc', new RealTimeClock(port('rtc', 'rtc')));
+    chip.mount('evtull', evtull);
+    chip.mount('pmud', { registers: monitorRegisters(chip.probe('pmud')) });
+    chip.mount('systim', new SystemTimer(port('systim', 'systim'), channelEvents));
+    chip.mount('vims', {
+      registers: new RegisterFile(VIMS_REGISTERS, chip.probe('vims')),
+    });
+
+    chip.summaries.push(() => [describeTimes(power)]);
+    return { power, ckmd, wakeUp: evtull.wakeUp };
+  },
+});
