@@ -1,3 +1,5 @@
+import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
+import { declaredShape } from '../input/field-kit.js';
 import { InputError } from '../input/input-error.js';
 import { DEVICE_TYPES } from '../scenario/catalogue.js';
 import { describeOptions } from '../scenario/json-schema.js';
@@ -14,7 +16,7 @@ export default function devices(name: string | undefined): number {
     throw new InputError(`unknown device type "${name}"; ${hint}`);
   }
   const sections = types.map((type) => {
-    const options = describeOptions(type.options());
+    const options = describeOptions(declaredShape(type, DEFAULT_CHIP));
     const width = Math.max(...options.map((option) => option.name.length));
     const lines = options.map(({ name: key, about, fallback }) => {
       const note = fallback === 'required' ? ' (required)' : fallback && ` (default ${fallback})`;

@@ -1,11 +1,11 @@
 import { qualify } from '../../bus/diagnostic-log.js';
 import { Observatory } from '../../bus/probe.js';
+import type { DeviceType } from '../../peripherals/board/device-type.js';
 import type { Device } from '../../peripherals/devices/device.js';
 import { Random } from '../../scheduler/random.js';
 import { Scheduler } from '../../scheduler/scheduler.js';
 import type { Chip, ChipPort } from './chip.js';
 import { RunControl } from '../../bus/run-control.js';
-import type { DeviceType } from '../scenario/device-type.js';
 import { ARGUMENTS } from '../input/source.js';
 import { suggest } from '../input/suggest.js';
 import { ConsoleOutput } from './console-output.js';

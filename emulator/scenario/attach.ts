@@ -1,8 +1,13 @@
 import { qualify } from '../../bus/diagnostic-log.js';
+import type { DeviceType } from '../../peripherals/board/device-type.js';
+import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
+import type { ChipDescription } from '../../peripherals/description.js';
 import type { Chip } from '../machine/chip.js';
 import type { Machine } from '../machine/machine.js';
-import { DEVICE_TYPES, LINK_TYPES } from './catalogue.js';
-import type { DeviceType, LinkEnd, LinkType } from './device-type.js';
+import { DEVICE_TYPES } from './catalogue.js';
+import { deviceContext, type ScenarioSite } from './device-context.js';
+import { LINK_TYPES, type LinkEnd, type LinkType } from './links.js';
+import { declaredShape } from '../input/field-kit.js';
 import * as f from '../input/fields.js';
 import type { ModuleLoader } from './loader/modules.js';
 import type { Source } from '../input/source.js';
@@ -17,12 +22,12 @@ export function checkName(name: string, source: Source): void {
 }
 
 /** The keys of a device's entry: those that all share, and its type's own. */
-export function deviceShape(type: DeviceType) {
+export function deviceShape(type: DeviceType, chip: ChipDescription = DEFAULT_CHIP) {
   return {
     type: f.required(f.text(), 'The kind of device.'),
     name: f.optional(f.text(), 'Its name in steps, traces and messages. The default is its type.'),
     bus: f.optional(f.text(), 'The bus that it sits on.'),
-    ...type.options(),
+    ...declaredShape(type, chip),
   };
 }
 
@@ -62,26 +67,22 @@ export async function attachDevice(
   loadModule: ModuleLoader,
 ): Promise<void> {
   const { type, bus } = findDeviceType(entry, source);
-  const options = source.parse(f.struct(deviceShape(type)), entry);
+  const options = source.parse(f.struct(deviceShape(type, chip.description)), entry);
   const taken = (name: string): boolean => machine.devices.has(qualify(chip.name, name));
   let name = options.name ?? type.type;
   for (let n = 2; options.name === undefined && taken(name); n++) name = `${type.type}-${n}`;
   checkName(name, source.at('name'));
   if (taken(name)) source.at('name').reject(`another device is named "${name}"`);
-  const device = await type.create(
-    {
-      name,
-      bus,
-      chip,
-      source,
-      probe: bus ? chip.probe(bus).child(name) : chip.probe(name),
-      random: chip.random.fork(name),
-      writesFiles: machine.writesFiles,
-      loadModule: (file) => loadModule(source.path(file)),
-      onFinish: (action) => chip.onFinish(action),
-    },
-    options,
-  );
+  const site: ScenarioSite = {
+    chip,
+    bus,
+    probe: bus ? chip.probe(bus).child(name) : chip.probe(name),
+    screen: chip,
+    source,
+    writesFiles: machine.writesFiles,
+    loadModule,
+  };
+  const device = await type.attach(deviceContext(site, options), site);
   machine.hasCustomModels ||= type.type === 'custom';
   machine.devices.set(qualify(chip.name, name), { board: chip.name, name, type, bus, device });
 }

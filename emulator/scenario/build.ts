@@ -6,7 +6,7 @@ import { Kernel } from '../kernel/kernel.js';
 import { Machine, type MachineOptions } from '../machine/machine.js';
 import { attachDevice, attachLink, checkName } from './attach.js';
 import { attachPeripheral } from './custom-peripheral.js';
-import type { LinkEnd } from './device-type.js';
+import type { LinkEnd } from './links.js';
 import { loadGuestModule } from './loader/guest-module.js';
 import { type EntryPoints, loadUserModule, type ModuleLoader } from './loader/modules.js';
 import { parseInteger } from '../input/quantities.js';

@@ -1,23 +1,11 @@
-import { ANALOG_DEVICES } from './devices/analog.js';
-import { GPIO_DEVICES, GPIO_LINKS } from './devices/gpio.js';
-import { I2C_DEVICES, I2C_LINKS } from './devices/i2c.js';
-import { I2S_DEVICES } from './devices/i2s.js';
-import { SPI_DEVICES, SPI_LINKS } from './devices/spi.js';
-import { UART_DEVICES, UART_LINKS } from './devices/uart.js';
-import type { DeviceType, LinkType } from './device-type.js';
+import type { DeviceType } from '../../peripherals/board/device-type.js';
+import { BUILT_IN_DEVICES } from '../../peripherals/devices/list.js';
+import { CUSTOM_DEVICES } from './custom-device.js';
 
-export const DEVICE_TYPES: readonly DeviceType[] = [
-  ...I2C_DEVICES,
-  ...SPI_DEVICES,
-  ...UART_DEVICES,
-  ...I2S_DEVICES,
-  ...GPIO_DEVICES,
-  ...ANALOG_DEVICES,
-];
+const ALL = [...BUILT_IN_DEVICES, ...CUSTOM_DEVICES];
+const FIRST_BUSES = [...new Set(ALL.map(({ buses }) => buses[0]))];
 
-export const LINK_TYPES: readonly LinkType[] = [
-  ...I2C_LINKS,
-  ...SPI_LINKS,
-  ...UART_LINKS,
-  ...GPIO_LINKS,
-];
+/** Every type of device, bus by bus. */
+export const DEVICE_TYPES: readonly DeviceType[] = FIRST_BUSES.flatMap((bus) =>
+  ALL.filter(({ buses }) => buses[0] === bus),
+);

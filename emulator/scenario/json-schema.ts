@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
+import type { DeviceType } from '../../peripherals/board/device-type.js';
 import { deviceShape, linkShape } from './attach.js';
-import { DEVICE_TYPES, LINK_TYPES } from './catalogue.js';
-import type { DeviceType } from './device-type.js';
+import { DEVICE_TYPES } from './catalogue.js';
+import { LINK_TYPES } from './links.js';
 import { type Field, type Shape, struct } from '../input/fields.js';
 import { scenarioField } from './schema.js';
 

@@ -1,7 +1,7 @@
 import { guessMode, SPI_ROLES, SpiDecoder } from '../../peripherals/spi/decoder.js';
 import { type Format, lowBits, showWord } from '../../peripherals/spi/format.js';
 import { openCapture } from '../formats/capture/capture.js';
-import { spiOf } from '../scenario/devices/spi-wiring.js';
+import { spiOf } from '../../peripherals/board/spi-socket.js';
 import type { Verdict, VerifyJob } from './verifier.js';
 
 /** A floating wire holds its level or drifts once. More changes in a word mean a driver. */

@@ -2,6 +2,8 @@ import type { Probe } from '../../bus/probe.js';
 import type { Level } from '../../bus/waves.js';
 import type { Random } from '../../scheduler/random.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
+import { equipment } from '../board/device-type.js';
+import { GPIO } from '../gpio/block.js';
 import { PIN_FLOATING } from '../gpio/diagnostics.js';
 import type { Pin, PinDriver } from '../gpio/pin.js';
 import { type Control, type Device, type Inspection, switchControl } from './device.js';
@@ -28,7 +30,7 @@ interface ButtonOptions {
 }
 
 /** A push button between a pin and one of the rails. */
-export class Button implements Device {
+class Button implements Device {
   readonly controls: Record<string, Control>;
 
   private pressed: boolean;
@@ -90,3 +92,24 @@ export class Button implements Device {
     probe.report(PIN_FLOATING, message);
   }
 }
+
+export const BUTTON = equipment({
+  type: 'button',
+  summary: 'A push button on a pin, with the control `pressed`.',
+  buses: [],
+  options: (f, { pins }) => ({
+    pin: f.withDefault(f.pin(), `dio${pins.board.leftButton}`, 'The pin that it switches.'),
+    active: f.withDefault(f.oneOf('low', 'high'), 'low', 'The level while it is pressed.'),
+    resistor: f.withDefault(f.boolean(), false, 'Whether a resistor pulls the pin the other way.'),
+    bounce: f.withDefault(f.duration(), '0ms', 'How long the contact chatters after a change.'),
+    pressed: f.withDefault(f.boolean(), false, 'Whether it is held down at the start.'),
+  }),
+  attach({ random, options: { pin, active, ...options } }, { chip, probe }) {
+    const { ioc } = chip.get(GPIO);
+    const isInput = (): boolean => ioc.isInput(pin);
+    return new Button(
+      { scheduler: chip.scheduler, probe, random, pin: ioc.pin(pin), isInput },
+      { ...options, activeLevel: active === 'high' ? 1 : 0 },
+    );
+  },
+});

@@ -1,36 +1,44 @@
+import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import type { Probe } from '../../bus/probe.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { formatFrequency, SECOND, US } from '../../scheduler/time.js';
+import { equipment } from '../board/device-type.js';
+import { DATA_PINS, dataPinNumber, I2S_BUSES, wireFor } from '../board/i2s-socket.js';
 import { type Clocks, DividedClocks, frameRate } from '../i2s/clocks.js';
-import { I2S_FORMAT_MISMATCH, I2S_SAMPLE_RATE } from '../i2s/diagnostics.js';
 import { channelSpan, describeFormat, type Direction, type Format } from '../i2s/format.js';
 import { Slots } from '../i2s/slots.js';
 import type { I2sWire, Party, StreamStart } from '../i2s/wire.js';
 import { Playback, tone } from './codec-audio.js';
 import { type Device, type Inspection, switchControl } from './device.js';
-import type { Sound } from './sound.js';
+import type { SampleSink, Sound, SoundFormat } from './sound.js';
 
-export const CODEC_FORMATS = ['i2s', 'left-justified', 'right-justified', 'dsp'] as const;
+export const I2S_SAMPLE_RATE: DiagnosticType = {
+  code: 'i2s-sample-rate',
+  severity: 'warning',
+  meaning:
+    "The bus runs more than 1% away from a codec's or a WAV file's sample rate. Samples are passed on one for one, so the pitch is wrong.",
+  remedy: 'Set the same rate at both ends, or resample the file.',
+};
+
+export const I2S_FORMAT_MISMATCH: DiagnosticType = {
+  code: 'i2s-format-mismatch',
+  severity: 'warning',
+  meaning:
+    'The chip and a codec disagree on where words lie in a frame, so samples arrive shifted or on the wrong channel.',
+  remedy: 'Set the same format at both ends.',
+};
+
+const CODEC_FORMATS = ['i2s', 'left-justified', 'right-justified', 'dsp'] as const;
 
 const STANDARD_RATES = [
   8000, 11025, 16000, 22050, 24000, 32000, 44100, 48000, 88200, 96000, 192000,
 ];
 /** Dividers come this close to the usual rates: 96 MHz gives 47,619 Hz for 48 kHz. */
 const RATE_TOLERANCE = 0.01;
+const RATE_RANGE = [100, 768_000];
 const DEFAULT_RATE = 48_000;
 const LEADER_START = 1 * US;
 const BATCH_WORDS = 1024;
-
-export interface RecordingFormat {
-  readonly sampleRate: number;
-  readonly channels: number;
-  readonly bitsPerSample: 8 | 16 | 24 | 32;
-}
-
-interface SampleSink {
-  /** Takes samples that are left-aligned in 32 bits. Channels take turns. */
-  write(samples: Int32Array, count: number): void;
-}
 
 /** What is left out is taken from the chip, as if software had set the codec up to match. */
 interface CodecSettings {
@@ -47,7 +55,7 @@ interface CodecSettings {
   readonly sound?: Sound;
   readonly loops: boolean;
   readonly tone?: { hz: number; amplitude: number };
-  readonly openRecording?: (format: RecordingFormat) => SampleSink;
+  readonly openRecording?: (format: SoundFormat) => SampleSink;
 }
 
 function isNear(rate: number, nominal: number): boolean {
@@ -55,7 +63,7 @@ function isNear(rate: number, nominal: number): boolean {
 }
 
 /** An audio codec. It plays from the first frame that the chip reads, and records what it sends. */
-export class Codec implements Device, Party {
+class Codec implements Device, Party {
   readonly name: string;
   readonly lead: Party['lead'];
   readonly controls = {
@@ -68,7 +76,7 @@ export class Codec implements Device, Party {
   private readonly rate: number | undefined;
   private playing: { slots: Slots; playback: Playback } | undefined = undefined;
   private listening: Slots | undefined = undefined;
-  private recording: ({ sink: SampleSink } & RecordingFormat) | undefined = undefined;
+  private recording: ({ sink: SampleSink } & SoundFormat) | undefined = undefined;
   private readonly heard = new Int32Array(BATCH_WORDS);
   private recordedWords = 0;
   /** Where the chip's output last stopped; the cycle is Infinity while it runs. */
@@ -151,7 +159,7 @@ export class Codec implements Device, Party {
     if (openRecording === undefined) return;
     if (this.recording === undefined) {
       const channels = this.channelsFor(format, channelSpan(start.masks));
-      const bitsPerSample = (8 * Math.ceil(bits / 8)) as RecordingFormat['bitsPerSample'];
+      const bitsPerSample = (8 * Math.ceil(bits / 8)) as SoundFormat['bitsPerSample'];
       const recordingFormat = { sampleRate, channels, bitsPerSample };
       this.recording = { ...recordingFormat, sink: openRecording(recordingFormat) };
     } else {
@@ -230,3 +238,83 @@ export class Codec implements Device, Party {
     this.probe.report(I2S_SAMPLE_RATE, message);
   }
 }
+
+export const CODEC = equipment({
+  type: 'codec',
+  summary: 'An audio codec that plays a WAV file or a tone to the chip, and records what it sends.',
+  buses: I2S_BUSES,
+  options: (f) => ({
+    play: f.optional(f.text(), 'A WAV file to play, from the first frame that the chip reads.'),
+    loop: f.withDefault(
+      f.boolean(),
+      false,
+      'Plays the file again and again, not silence after it.',
+    ),
+    tone: f.optional(f.frequency(), 'A sine to play in place of a file.'),
+    amplitude: f.withDefault(f.number(0, 1), 0.5, "The tone's peak, as a share of full scale."),
+    record: f.optional(f.text(), 'A WAV file for what the chip sends.'),
+    clock: f.withDefault(
+      f.oneOf('follower', 'leader'),
+      'follower',
+      'A leader drives BCLK and WCLK.',
+    ),
+    rate: f.optional(
+      f.frequency(),
+      "Its sample rate. A leader's default is the file's, or 48 kHz.",
+    ),
+    format: f.optional(f.oneOf(...CODEC_FORMATS), "The default is the chip's; for a leader, i2s."),
+    bits: f.optional(f.integer(8, 32), "Bits in a word. The default is the chip's."),
+    slot: f.optional(
+      f.integer(8, 512),
+      "A leader's BCLK cycles for each channel: 32, or in dsp one word.",
+    ),
+    channels: f.optional(f.integer(1, 8), "Channels in a frame. The default is the chip's."),
+    delay: f.optional(
+      f.integer(0, 255),
+      "BCLK cycles from WCLK's edge to a word, if not the format's.",
+    ),
+    edge: f.optional(
+      f.oneOf('rising', 'falling'),
+      "The sampling edge of BCLK, if not the format's.",
+    ),
+    playPin: f.optional(
+      f.oneOf(...DATA_PINS),
+      "The pin that it drives. The default is the chip's input.",
+    ),
+    recordPin: f.optional(
+      f.oneOf(...DATA_PINS),
+      "The pin that it hears. The default is the chip's output.",
+    ),
+  }),
+  attach(context, site) {
+    const { options, files } = context;
+    const { chip, probe } = site;
+    const { play, record } = options;
+    if (play && options.tone !== undefined) context.reject('tone', 'give play or tone, not both');
+    if (play && record && files.same(play, record)) {
+      context.reject('record', 'it would overwrite the file that is played; name another');
+    }
+    const sound = play ? files.sound(play) : undefined;
+    const leads = options.clock === 'leader';
+    const rate = options.rate ?? (leads ? sound?.sampleRate : undefined);
+    if (rate !== undefined && (rate < RATE_RANGE[0] || rate > RATE_RANGE[1])) {
+      const range = `from ${RATE_RANGE.join(' to ')} Hz`;
+      context.reject('rate', `a codec runs at ${range}, not at ${rate} Hz`);
+    }
+    const wire = wireFor(context, site, leads);
+    const codec = new Codec(wire, chip.scheduler, probe, {
+      ...options,
+      leads,
+      sound,
+      loops: options.loop,
+      tone:
+        options.tone === undefined ? undefined : { hz: options.tone, amplitude: options.amplitude },
+      sampleRising: options.edge && options.edge === 'rising',
+      playPin: dataPinNumber(options.playPin),
+      recordPin: dataPinNumber(options.recordPin),
+      openRecording: record ? files.recordSound(record) : undefined,
+    });
+    wire.attach(codec);
+    return codec;
+  },
+});

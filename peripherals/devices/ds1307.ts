@@ -1,7 +1,7 @@
 import { hex } from '../../bus/format.js';
 import { SECOND } from '../../scheduler/time.js';
-import type { PartPort } from '../i2c/part-port.js';
-import type { I2cDevice } from '../i2c/public.js';
+import { i2cPart } from '../board/i2c-socket.js';
+import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import type { Control, Inspection } from './device.js';
 
 const [SECONDS, MINUTES, HOURS, WEEKDAY, DATE, MONTH, YEAR, CONTROL] = [0, 1, 2, 3, 4, 5, 6, 7];
@@ -16,10 +16,10 @@ const SECONDS_PER_DAY = 86_400;
 const fromBcd = (bcd: number): number => (bcd >> 4) * 10 + (bcd & 0xf);
 const toBcd = (value: number): number => (Math.floor(value / 10) << 4) | (value % 10);
 
-export const CALENDAR_TIME = 'a date and time from 2000 to 2099, such as 2024-02-29T23:59:50';
+const CALENDAR_TIME = 'a date and time from 2000 to 2099, such as 2024-02-29T23:59:50';
 
 /** Reads `2024-02-29T23:59:50`; the time, or its seconds, may be left out. */
-export function parseCalendarTime(value: unknown): Date | undefined {
+function parseCalendarTime(value: unknown): Date | undefined {
   const text = value instanceof Date ? value.toISOString() : String(value).trim();
   const match = /^(20\d\d-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(?:\.\d+)?Z?)?$/i.exec(text);
   if (!match) return undefined;
@@ -28,7 +28,7 @@ export function parseCalendarTime(value: unknown): Date | undefined {
 }
 
 /** The DS1307 real-time clock with its 56 bytes of RAM. It counts only when something looks. */
-export class Ds1307 implements I2cDevice {
+class Ds1307 implements I2cDevice {
   readonly controls: Record<'time', Control>;
 
   private readonly registers = new Uint8Array(SIZE);
@@ -39,11 +39,8 @@ export class Ds1307 implements I2cDevice {
   /** False until the seconds are written: a recorded part may tick at any moment. */
   private phaseKnown = false;
 
-  constructor(
-    private readonly port: PartPort,
-    time: Date,
-    halted: boolean,
-  ) {
+  constructor(private readonly context: I2cDeviceContext<{ time: Date; halted: boolean }>) {
+    const { time, halted } = context.options;
     this.setTime(time);
     this.registers[SECONDS] |= halted ? CLOCK_HALT : 0;
     this.registers[CONTROL] = 0x03;
@@ -100,7 +97,7 @@ export class Ds1307 implements I2cDevice {
     advance(ticked, 1);
     if (byte !== ticked[SECONDS] || byte === this.registers[SECONDS]) return false;
     this.registers.set(ticked);
-    this.lastTick = this.port.now;
+    this.lastTick = this.context.now();
     return true;
   }
 
@@ -112,17 +109,17 @@ export class Ds1307 implements I2cDevice {
   private store(byte: number): void {
     this.registers[this.pointer] = byte & (IMPLEMENTED[this.pointer] ?? 0xff);
     this.known[this.pointer] = 1;
-    if (this.pointer === SECONDS) this.lastTick = this.port.now;
+    if (this.pointer === SECONDS) this.lastTick = this.context.now();
   }
 
   private ticksDue(): number {
-    return Math.floor((this.port.now - this.lastTick) / SECOND);
+    return Math.floor((this.context.now() - this.lastTick) / SECOND);
   }
 
   private setTime(time: Date): void {
     writeTime(this.registers, time);
     this.registers[WEEKDAY] = time.getUTCDay() + 1;
-    this.lastTick = this.port.now;
+    this.lastTick = this.context.now();
   }
 
   private describe(): string {
@@ -159,3 +156,18 @@ function advance(registers: Uint8Array, seconds: number): void {
   writeTime(registers, new Date((before + seconds) * 1000));
   if (days > 0) registers[WEEKDAY] = ((registers[WEEKDAY] + days - 1) % 7) + 1;
 }
+
+export const DS1307 = i2cPart({
+  type: 'ds1307',
+  summary: 'A real-time clock with 56 bytes of RAM.',
+  address: 0x68,
+  options: (f) => ({
+    time: f.withDefault(
+      f.scalar(CALENDAR_TIME, { type: 'string' }, parseCalendarTime),
+      '2000-01-01T00:00:00',
+      'The date and time at the start. Also a control.',
+    ),
+    halted: f.withDefault(f.boolean(), false, 'Start with the CH bit set, as a new part does.'),
+  }),
+  create: (context) => new Ds1307(context),
+});

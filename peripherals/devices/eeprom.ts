@@ -1,11 +1,29 @@
+import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import { hex, plural } from '../../bus/format.js';
 import { formatDuration } from '../../scheduler/time.js';
-import { EEPROM_BUSY, EEPROM_PAGE_WRAP } from '../i2c/diagnostics.js';
-import type { PartPort } from '../i2c/part-port.js';
-import type { I2cDevice } from '../i2c/public.js';
+import type { DeviceType } from '../board/device-type.js';
+import { imageFields, type ImageOptions, loadImage } from '../board/image.js';
+import { i2cPart } from '../board/i2c-socket.js';
+import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import type { Inspection } from './device.js';
 
-export interface EepromGeometry {
+export const EEPROM_PAGE_WRAP: DiagnosticType = {
+  code: 'eeprom-page-wrap',
+  severity: 'warning',
+  meaning:
+    'A write ran past the end of an EEPROM page. The part acknowledges every byte, but wraps to the start of the page and overwrites what is there.',
+  remedy: 'Split writes at page boundaries.',
+};
+
+export const EEPROM_BUSY: DiagnosticType = {
+  code: 'eeprom-busy',
+  severity: 'warning',
+  meaning:
+    'An EEPROM refused a transfer during its write cycle, and the guest never made it again. Polling until the part answers is fine.',
+  remedy: 'After each write, poll for the ACK or wait out the write cycle.',
+};
+
+interface EepromGeometry {
   size: number;
   pageSize: number;
   addressBytes: number;
@@ -19,12 +37,13 @@ interface Refusal {
 }
 
 /** A 24-series EEPROM. Bytes gather in a page buffer, and the STOP starts to program them. */
-export class Eeprom implements I2cDevice {
+class Eeprom implements I2cDevice {
   readonly memory: Uint8Array;
 
   /** Which bytes have been written, loaded or learned. */
   private readonly known: Uint8Array;
   private readonly page: Uint8Array;
+  private readonly writeCycle: number;
   private pointer = 0;
   private received = 0;
   private writeStart = 0;
@@ -32,17 +51,19 @@ export class Eeprom implements I2cDevice {
   private refusal: Refusal | undefined = undefined;
 
   constructor(
-    private readonly port: PartPort,
+    private readonly context: I2cDeviceContext<ImageOptions & { writeCycle: number }>,
     private readonly geometry: EepromGeometry,
-    private readonly writeCycle: number,
   ) {
     this.memory = new Uint8Array(geometry.size).fill(0xff);
     this.known = new Uint8Array(geometry.size);
     this.page = new Uint8Array(geometry.pageSize);
+    this.writeCycle = context.options.writeCycle;
+    this.known.fill(1, 0, loadImage(context, this.memory));
+    context.onFinish(() => this.reportRefusal());
   }
 
   start(read: boolean): boolean {
-    const ready = this.port.now >= this.readyAt;
+    const ready = this.context.now() >= this.readyAt;
     this.received = 0;
     if (!ready || this.refusal) this.followRetries(ready, read);
     return ready;
@@ -78,10 +99,10 @@ export class Eeprom implements I2cDevice {
       this.memory[base + offset] = this.page[offset];
       this.known[base + offset] = 1;
     }
-    this.readyAt = this.port.now + this.writeCycle;
+    this.readyAt = this.context.now() + this.writeCycle;
     if (first + count <= pageSize) return;
     const message = `a write of ${plural(count, 'byte')} at ${hex(this.writeStart)} crosses the end of the ${pageSize}-byte page and wraps to ${hex(base)}; split it at ${hex(base + pageSize)}`;
-    this.port.report(EEPROM_PAGE_WRAP, message);
+    this.context.report(EEPROM_PAGE_WRAP, message);
   }
 
   learn(byte: number): boolean {
@@ -91,24 +112,19 @@ export class Eeprom implements I2cDevice {
     return true;
   }
 
-  /** The first `length` bytes of the memory have been loaded, so they are not to be learned. */
-  markLoaded(length: number): void {
-    this.known.fill(1, 0, length);
+  inspect(): Inspection {
+    const left = this.readyAt - this.context.now();
+    return { pointer: hex(this.pointer), programmingFor: left > 0 ? formatDuration(left) : 'no' };
   }
 
   /** Reports a refused transfer that has not been made again by now. */
-  reportRefusal(): void {
+  private reportRefusal(): void {
     this.refusal?.confirm();
     this.refusal = undefined;
   }
 
-  inspect(): Inspection {
-    const left = this.readyAt - this.port.now;
-    return { pointer: hex(this.pointer), programmingFor: left > 0 ? formatDuration(left) : 'no' };
-  }
-
   private followRetries(ready: boolean, read: boolean): void {
-    const { intended } = this.port;
+    const intended = this.context.intended();
     const carriesData = !read && intended && intended.length > this.geometry.addressBytes;
     const bytes = carriesData ? intended : undefined;
     const refused = this.refusal?.bytes;
@@ -117,12 +133,32 @@ export class Eeprom implements I2cDevice {
     if (ready) {
       this.refusal = undefined;
     } else if (!this.refusal || (bytes && !this.refusal.bytes)) {
-      const since = formatDuration(this.port.now - this.readyAt + this.writeCycle);
+      const since = formatDuration(this.context.now() - this.readyAt + this.writeCycle);
       const message = `a ${bytes ? 'write' : 'transfer'} came ${since} into the ${formatDuration(this.writeCycle)} write cycle, was refused and was not repeated; wait, or poll for the ACK`;
       this.refusal = {
         bytes: bytes?.slice(),
-        confirm: this.port.probe.suspect(EEPROM_BUSY, message),
+        confirm: this.context.suspect(EEPROM_BUSY, message),
       };
     }
   }
 }
+
+function eeprom(type: string, geometry: EepromGeometry): DeviceType {
+  const { size, pageSize, addressBytes } = geometry;
+  return i2cPart({
+    type,
+    summary: `An EEPROM of ${size} bytes, with ${pageSize}-byte pages and ${addressBytes}-byte addresses.`,
+    address: 0x50,
+    options: (f) => ({
+      writeCycle: f.withDefault(f.duration(), '5ms', 'How long it NACKs after a write.'),
+      ...imageFields(f),
+    }),
+    create: (context) => new Eeprom(context, geometry),
+  });
+}
+
+export const EEPROMS = [
+  eeprom('24aa025', { size: 256, pageSize: 16, addressBytes: 1 }),
+  eeprom('24lc64', { size: 8192, pageSize: 32, addressBytes: 2 }),
+  eeprom('24c256', { size: 32_768, pageSize: 64, addressBytes: 2 }),
+];

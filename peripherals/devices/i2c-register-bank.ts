@@ -1,6 +1,6 @@
 import { hex } from '../../bus/format.js';
-import type { PartPort } from '../i2c/part-port.js';
-import type { I2cDevice } from '../i2c/public.js';
+import { i2cPart } from '../board/i2c-socket.js';
+import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import { type Control, type Inspection, numberControl } from './device.js';
 
 interface RegisterBankOptions {
@@ -9,7 +9,7 @@ interface RegisterBankOptions {
   width: number;
   pointerWidth: number;
   autoIncrement: boolean;
-  values: ReadonlyMap<number, number>;
+  registers: Record<string, unknown>;
   readOnly: readonly number[];
   /** How long it holds SCL before the first byte of a read, in ns. */
   stretch: number;
@@ -19,20 +19,24 @@ interface RegisterBankOptions {
 const CONTROLLED_REGISTERS = 256;
 
 /** The commonest kind of part: a write sets a pointer, and further bytes go to or from there. */
-export class RegisterBank implements I2cDevice {
+class RegisterBank implements I2cDevice {
   readonly memory: Uint8Array;
   readonly controls: Record<string, Control> = {};
 
+  private readonly options: RegisterBankOptions;
   private readonly known: Uint8Array;
   private pointer = 0;
   private pointerBytesLeft = 0;
   private byteInRegister = 0;
 
-  constructor(
-    private readonly port: PartPort,
-    private readonly options: RegisterBankOptions,
-  ) {
-    const { size, width, values } = options;
+  constructor(private readonly context: I2cDeviceContext<RegisterBankOptions>) {
+    const { size, width, registers } = (this.options = context.options);
+    const values = new Map(
+      Object.entries(registers).map(([register, value]) => [
+        context.parse(['registers', register], (f) => f.integer(0, size - 1), register),
+        context.parse(['registers', register], (f) => f.integer(0, 256 ** width - 1), value),
+      ]),
+    );
     this.memory = new Uint8Array(size * width);
     this.known = new Uint8Array(size * width);
     for (const [register, value] of values) this.set(register, value);
@@ -50,7 +54,7 @@ export class RegisterBank implements I2cDevice {
   start(read: boolean): void {
     this.pointerBytesLeft = read ? 0 : this.options.pointerWidth;
     this.byteInRegister = 0;
-    if (read) this.port.stretch(this.options.stretch);
+    if (read) this.context.stretch(this.options.stretch);
   }
 
   /** A pointer beyond the last register is NACKed. */
@@ -110,3 +114,18 @@ export class RegisterBank implements I2cDevice {
     }
   }
 }
+
+export const I2C_REGISTERS = i2cPart({
+  type: 'i2c-registers',
+  summary: 'A bank of registers behind a pointer, as most sensors have. Each is a control.',
+  options: (f) => ({
+    size: f.withDefault(f.integer(1, 0x1_0000), 256, 'The number of registers.'),
+    width: f.withDefault(f.integer(1, 4), 1, 'Bytes in a register, most significant first.'),
+    pointerWidth: f.withDefault(f.integer(0, 2), 1, 'Bytes in the pointer that starts a write.'),
+    autoIncrement: f.withDefault(f.boolean(), true, 'The pointer moves on after each register.'),
+    registers: f.withDefault(f.map(f.anything()), {}, 'Initial values, as { 0x0F: 0x33 }.'),
+    readOnly: f.withDefault(f.list(f.integer()), [], 'Registers that ignore writes.'),
+    stretch: f.withDefault(f.duration(), 0, 'How long it holds SCL at the start of a read.'),
+  }),
+  create: (context) => new RegisterBank(context),
+});

@@ -1,14 +1,27 @@
+import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import { hex, plural } from '../../bus/format.js';
 import type { Probe } from '../../bus/probe.js';
 import { formatTime } from '../../scheduler/time.js';
+import { equipment, type Site } from '../board/device-type.js';
+import { addController, busOf, I2C_BUSES, pinsField, plugIntoI2c } from '../board/i2c-socket.js';
+import { openReplay, replayFields } from '../board/replay.js';
 import { ACK, LOST, NACK } from '../i2c/bus.js';
 import { RELEASED } from '../i2c/conversation.js';
-import type { RecordedMessage } from '../i2c/decoder.js';
-import { I2C_REPLAY_DEPARTED } from '../i2c/diagnostics.js';
+import { decodeI2c, I2C_ROLES, type RecordedMessage } from '../i2c/decoder.js';
 import type { OutsideController, Program } from '../i2c/outside-controller.js';
-import type { PartPort } from '../i2c/part-port.js';
 import type { I2cDevice } from '../i2c/public.js';
 import type { Device, Inspection } from './device.js';
+
+export const I2C_REPLAY_DEPARTED: DiagnosticType = {
+  code: 'i2c-replay-departed',
+  severity: 'warning',
+  meaning:
+    'The guest did something other than what the capture holds at that point. Only the first such place is reported.',
+  remedy: 'Compare the two at that time of the capture, and mend the driver or record again.',
+};
+
+/** A replayed target looks back and ahead, so it keeps the decoded bytes: at most this many. */
+const REPLAYED_BYTES_LIMIT = 250_000;
 
 /** Reports the first departure only: the later ones mostly follow from it. */
 class Departures {
@@ -31,7 +44,7 @@ const describeStart = (read: boolean, address: number): string =>
  * Answers as the captured targets did, message by message. After a departure it goes on from the
  * next message that fits, so a driver that leaves some transfers out still gets its answers.
  */
-export class ReplayedTarget implements I2cDevice {
+class ReplayedTarget implements I2cDevice {
   private readonly departures: Departures;
   /** The message after `current`. */
   private next = 0;
@@ -41,15 +54,15 @@ export class ReplayedTarget implements I2cDevice {
   private lastStopAt = 0;
 
   constructor(
-    private readonly port: PartPort,
+    private readonly site: Site,
     private readonly messages: readonly RecordedMessage[],
     private readonly startsAt: number,
   ) {
-    this.departures = new Departures(port.probe);
+    this.departures = new Departures(site.probe);
   }
 
   start(read: boolean, address: number): boolean {
-    if (this.port.now < this.startsAt) return false;
+    if (this.site.chip.scheduler.now < this.startsAt) return false;
     this.endMessage();
     this.skipOutlivedPolls();
     const expected = this.messages.at(this.next);
@@ -85,7 +98,7 @@ export class ReplayedTarget implements I2cDevice {
     const { bytes, address, time } = this.current as RecordedMessage;
     const position = this.position++;
     if (position < bytes.length) {
-      this.port.stretch(bytes[position - 1].heldAfter);
+      busOf(this.site).stretch(bytes[position - 1].heldAfter);
       return bytes[position].value;
     }
     const recorded = `a read of ${plural(bytes.length - 1, 'byte')}`;
@@ -95,7 +108,7 @@ export class ReplayedTarget implements I2cDevice {
 
   stop(): void {
     this.endMessage();
-    this.lastStopAt = this.port.now;
+    this.lastStopAt = this.site.chip.scheduler.now;
   }
 
   inspect(): Inspection {
@@ -105,7 +118,7 @@ export class ReplayedTarget implements I2cDevice {
   private answer(): boolean {
     const { bytes, read } = this.current as RecordedMessage;
     const { ack, heldAfter } = bytes[this.position++];
-    if (!read) this.port.stretch(heldAfter);
+    if (!read) busOf(this.site).stretch(heldAfter);
     if (!ack) this.current = undefined;
     return ack;
   }
@@ -132,7 +145,8 @@ export class ReplayedTarget implements I2cDevice {
     while (messages.at(ready)?.bytes[0].ack === false) ready++;
     const message = messages.at(ready);
     if (!message || message.address !== messages[next].address) return;
-    if (this.port.now - this.lastStopAt >= message.time - busySince) this.next = ready;
+    if (this.site.chip.scheduler.now - this.lastStopAt >= message.time - busySince)
+      this.next = ready;
   }
 
   private endMessage(): void {
@@ -145,7 +159,7 @@ export class ReplayedTarget implements I2cDevice {
 }
 
 /** Makes the captured controller's transfers at their times, and compares the replies. */
-export class ReplayedController implements Device {
+class ReplayedController implements Device {
   private readonly departures: Departures;
   private played = 0;
 
@@ -201,3 +215,47 @@ export class ReplayedController implements Device {
     return true;
   }
 }
+
+export const I2C_REPLAY = equipment({
+  type: 'replay',
+  summary: 'Plays one side of an I2C capture, and reports where the guest departs from it.',
+  buses: I2C_BUSES,
+  options: (f) => ({
+    ...replayFields(f, I2C_ROLES),
+    role: f.withDefault(f.oneOf('target', 'controller'), 'target', 'The side to play.'),
+    address: f.optional(f.integer(0, 0x7f), 'Play only the transfers with this address.'),
+    pins: pinsField(f),
+  }),
+  async attach(context, site) {
+    const { options } = context;
+    const { address, start } = options;
+    const recording = await openReplay(context, I2C_ROLES);
+    function* messages(): Generator<RecordedMessage> {
+      for (const message of decodeI2c(recording)) {
+        if ((address ?? message.address) === message.address) yield message;
+      }
+    }
+    if (messages().next().done) {
+      context.reject(
+        'capture',
+        `it holds no I2C transfer${address === undefined ? '' : ' with that address'}`,
+      );
+    }
+    if (options.role === 'controller') {
+      return new ReplayedController(site.probe, addController(site), messages(), start);
+    }
+    const kept: RecordedMessage[] = [];
+    let bytes = 0;
+    for (const message of messages()) {
+      kept.push(message);
+      bytes += message.bytes.length;
+      if (bytes > REPLAYED_BYTES_LIMIT) {
+        context.reject(
+          'capture',
+          `it holds more than the limit of ${REPLAYED_BYTES_LIMIT} bytes to replay`,
+        );
+      }
+    }
+    return plugIntoI2c(context, site, new ReplayedTarget(site, kept, start));
+  },
+});

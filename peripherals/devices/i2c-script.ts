@@ -1,11 +1,22 @@
+import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import { hex, hexBytes } from '../../bus/format.js';
 import type { Probe } from '../../bus/probe.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
+import { SECOND } from '../../scheduler/time.js';
+import { equipment } from '../board/device-type.js';
+import { addController, I2C_BUSES } from '../board/i2c-socket.js';
+import type { Field, FieldKit } from '../fields.js';
 import { ACK, LOST, NACK } from '../i2c/bus.js';
-import { I2C_UNEXPECTED_REPLY } from '../i2c/diagnostics.js';
 import type { OutsideController, Program } from '../i2c/outside-controller.js';
 import { tenBitHeader } from '../i2c/registers.js';
 import type { Device, Inspection } from './device.js';
+
+export const I2C_UNEXPECTED_REPLY: DiagnosticType = {
+  code: 'i2c-unexpected-reply',
+  severity: 'error',
+  meaning: 'A scripted controller did not read the bytes that its `expect` lists.',
+  remedy: "Mend the target's code, or the script.",
+};
 
 interface ScriptedTransfer {
   at: number | undefined;
@@ -19,9 +30,10 @@ interface ScriptedTransfer {
 }
 
 const ATTEMPTS_AFTER_LOSING = 3;
+const HIGHEST_BIT_RATE = 5_000_000;
 
 /** A controller that makes a list of transfers. */
-export class ScriptedController implements Device {
+class ScriptedController implements Device {
   /** What the latest read gave. */
   memory = new Uint8Array();
 
@@ -95,3 +107,45 @@ function* send(bytes: readonly number[]): Program<number> {
   for (const value of bytes) if (result === ACK) result = yield { step: 'send', value };
   return result;
 }
+
+const transferField = (
+  f: FieldKit,
+): Field<Omit<ScriptedTransfer, 'read'> & { read: number | undefined }> =>
+  f.struct({
+    address: f.required(f.integer(0, 0x3ff), 'The target; one above 0x7F has 10 bits.'),
+    write: f.withDefault(f.bytes(), [], 'The bytes to write.'),
+    read: f.optional(f.integer(0, 0x1_0000), 'How many bytes to read, after a repeated START.'),
+    expect: f.optional(f.bytes(), 'What must be read; [] only asks for ACKs.'),
+    at: f.optional(f.duration(), 'When to start.'),
+    delay: f.withDefault(f.duration(), '1ms', 'Without at: the pause before it.'),
+    contend: f.withDefault(f.boolean(), false, "Start together with another controller's START."),
+    stop: f.withDefault(f.boolean(), true, 'False keeps the bus for the next transfer.'),
+  });
+
+export const I2C_CONTROLLER = equipment({
+  type: 'i2c-controller',
+  summary: "Another controller, which addresses the chip's target or competes for the bus.",
+  buses: I2C_BUSES,
+  options: (f) => ({
+    bitRate: f.withDefault(f.frequency(), '100kHz', 'The rate of SCL.'),
+    transfers: f.required(
+      f.list(transferField(f)),
+      'In order, each with address, and any of write, read, expect, at, delay, contend and stop.',
+    ),
+  }),
+  attach(context, site) {
+    const { bitRate, transfers } = context.options;
+    if (bitRate > HIGHEST_BIT_RATE) context.reject('bitRate', 'I2C goes up to 5MHz');
+    const controller = addController(site);
+    controller.period = SECOND / bitRate;
+    const script = new ScriptedController(
+      { scheduler: site.chip.scheduler, probe: site.probe, controller },
+      transfers.map((transfer) => ({
+        ...transfer,
+        read: transfer.read ?? transfer.expect?.length ?? 0,
+      })),
+    );
+    context.onFinish(() => script.reportUnfinished());
+    return script;
+  },
+});

@@ -1,15 +1,20 @@
+import { equipment } from '../board/device-type.js';
+import { DATA_PINS, dataPinNumber, I2S_BUSES, wireFor } from '../board/i2s-socket.js';
+import { openReplay, replayFields } from '../board/replay.js';
 import type { Clocks } from '../i2s/clocks.js';
 import type { I2sWire, Party } from '../i2s/wire.js';
 import type { Device, Inspection } from './device.js';
 import type { Recording } from './recording.js';
 
-export const I2S_ROLES = ['bclk', 'wclk', 'data'] as const;
+const I2S_ROLES = ['bclk', 'wclk', 'data'] as const;
 type I2sRecording = Recording<(typeof I2S_ROLES)[number]>;
 
+/** A replay keeps the time of every BCLK edge, in 8 bytes. */
+const BIT_CLOCK_EDGE_LIMIT = 12_000_000;
 /** A capture that starts with WCLK high has its rise put here, where no frame will be sought. */
 const LONG_AGO = -(2 ** 16);
 
-export function countBitClockEdges(recording: I2sRecording): number {
+function countBitClockEdges(recording: I2sRecording): number {
   const cursor = recording.cursor();
   let count = 0;
   for (let last = cursor.levels; cursor.next(); last = cursor.levels) {
@@ -95,7 +100,7 @@ class RecordedClocks implements Clocks {
 }
 
 /** Plays a logic-analyser capture at the chip: its clocks, with their jitter, and its data. */
-export class I2sReplay implements Device, Party {
+class I2sReplay implements Device, Party {
   private clocks: RecordedClocks | undefined = undefined;
 
   constructor(
@@ -130,3 +135,33 @@ export class I2sReplay implements Device, Party {
     return { capture: this.recording.name, cyclesPlayed: played, cycles };
   }
 }
+
+export const I2S_REPLAY = equipment({
+  type: 'replay',
+  summary: 'Plays a captured I2S bus at the chip, as the clock leader.',
+  buses: I2S_BUSES,
+  options: (f) => ({
+    ...replayFields(f, I2S_ROLES),
+    pin: f.optional(
+      f.oneOf(...DATA_PINS),
+      "The pin for the data. The default is the chip's inputs.",
+    ),
+  }),
+  async attach(context, site) {
+    const { options } = context;
+    const recording = await openReplay(context, I2S_ROLES);
+    const edgeCount = countBitClockEdges(recording);
+    if (edgeCount === 0) context.reject('capture', `BCLK never changes in ${recording.name}`);
+    if (edgeCount > BIT_CLOCK_EDGE_LIMIT) {
+      context.reject(
+        'capture',
+        `it has ${edgeCount} BCLK edges, and the limit is ${BIT_CLOCK_EDGE_LIMIT}`,
+      );
+    }
+    const wire = wireFor(context, site, true);
+    const settings = { edgeCount, start: options.start, pin: dataPinNumber(options.pin) };
+    const replay = new I2sReplay(context.name, wire, recording, settings);
+    wire.attach(replay);
+    return replay;
+  },
+});

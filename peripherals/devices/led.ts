@@ -1,10 +1,14 @@
+import { plural } from '../../bus/format.js';
 import type { Level } from '../../bus/waves.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
+import { formatDuration } from '../../scheduler/time.js';
+import { equipment } from '../board/device-type.js';
+import { GPIO } from '../gpio/block.js';
 import type { Pin } from '../gpio/pin.js';
 import type { Control, Device, Inspection } from './device.js';
 
 /** An LED and its resistor. It loads its pin, so it is dark unless the pin is driven or pulled. */
-export class Led implements Device {
+class Led implements Device {
   readonly controls: Record<string, Control>;
   /** How often it has lit up. */
   flashes = 0;
@@ -43,3 +47,21 @@ export class Led implements Device {
     if (lit) this.flashes++;
   }
 }
+
+export const LED = equipment({
+  type: 'led',
+  summary: 'An LED on a pin. Its control `on` can be read.',
+  buses: [],
+  options: (f, { pins }) => ({
+    pin: f.withDefault(f.pin(), `dio${pins.board.redLed}`, 'The pin that drives it.'),
+    active: f.withDefault(f.oneOf('high', 'low'), 'high', 'The level that lights it.'),
+  }),
+  attach({ name, options: { pin, active }, summarize }, { chip }) {
+    const { ioc } = chip.get(GPIO);
+    const led = new Led(chip.scheduler, ioc.pin(pin), name, active === 'high' ? 1 : 0);
+    summarize(() => [
+      `${name}: lit ${plural(led.flashes, 'time')}, for ${formatDuration(led.timeLit)}`,
+    ]);
+    return led;
+  },
+});

@@ -1,7 +1,7 @@
 import { hex } from '../../bus/format.js';
 import { formatDuration, MS } from '../../scheduler/time.js';
-import type { PartPort } from '../i2c/part-port.js';
-import type { I2cDevice } from '../i2c/public.js';
+import { i2cPart } from '../board/i2c-socket.js';
+import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import { type Control, type Inspection, numberControl } from './device.js';
 
 const COMMAND = {
@@ -67,10 +67,11 @@ function checksum(bytes: readonly number[]): number {
 }
 
 /** Sensirion's SHT21 humidity and temperature sensor. */
-export class Sht21 implements I2cDevice {
+class Sht21 implements I2cDevice {
   readonly controls: Record<Quantity, Control>;
 
   private readonly values = Uint8Array.of(USER_DEFAULT, 0, 0, 0, 0x12, 0x34, 0x56, 0, 0, 0, 0x80);
+  private readonly ambient: Record<Quantity, number>;
   private readonly known = new Set<number>();
   private command: number | undefined = undefined;
   private reply: readonly ReplyByte[] = [];
@@ -79,10 +80,8 @@ export class Sht21 implements I2cDevice {
   private holds = false;
   private readyAt = 0;
 
-  constructor(
-    private readonly port: PartPort,
-    private readonly ambient: Record<Quantity, number>,
-  ) {
+  constructor(private readonly context: I2cDeviceContext<Record<Quantity, number>>) {
+    const ambient = (this.ambient = { ...context.options });
     const control = (quantity: Quantity, min: number, max: number): Control =>
       numberControl(
         min,
@@ -97,11 +96,11 @@ export class Sht21 implements I2cDevice {
   }
 
   start(read: boolean): boolean {
-    const left = this.readyAt - this.port.now;
+    const left = this.readyAt - this.context.now();
     this.command = undefined;
     this.position = 0;
     if (left <= 0) return !read || this.reply.length > 0;
-    if (read && this.holds) this.port.stretch(left);
+    if (read && this.holds) this.context.stretch(left);
     return read && this.holds;
   }
 
@@ -138,7 +137,7 @@ export class Sht21 implements I2cDevice {
   }
 
   inspect(): Inspection {
-    const left = this.readyAt - this.port.now;
+    const left = this.readyAt - this.context.now();
     const busy = left > 0 && `${this.measuring ?? 'reset'}, for ${formatDuration(left)} more`;
     return { userRegister: hex(this.values[USER]), busy };
   }
@@ -155,7 +154,7 @@ export class Sht21 implements I2cDevice {
       this.reply = [USER];
     } else if (command === COMMAND.reset) {
       this.values[USER] = USER_DEFAULT | (this.values[USER] & USER_HEATER);
-      this.readyAt = this.port.now + RESET_TIME;
+      this.readyAt = this.context.now() + RESET_TIME;
     }
     return Object.values<number>(COMMAND).includes(command);
   }
@@ -171,6 +170,17 @@ export class Sht21 implements I2cDevice {
     this.known.delete(RESULT + 1);
     this.reply = RESULT_REPLY;
     this.measuring = quantity;
-    this.readyAt = this.port.now + milliseconds * MS;
+    this.readyAt = this.context.now() + milliseconds * MS;
   }
 }
+
+export const SHT21 = i2cPart({
+  type: 'sht21',
+  summary: 'A humidity and temperature sensor that holds SCL while it measures.',
+  address: 0x40,
+  options: (f) => ({
+    temperature: f.withDefault(f.number(-40, 125), 25, 'In °C. Also a control.'),
+    humidity: f.withDefault(f.number(0, 100), 50, 'Relative, in percent. Also a control.'),
+  }),
+  create: (context) => new Sht21(context),
+});

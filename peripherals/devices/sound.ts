@@ -12,3 +12,14 @@ export interface Sound {
   /** One sample; 0 outside the sound. It is quick for frames near the last one asked for. */
   sample(frame: number, channel: number): number;
 }
+
+export interface SoundFormat {
+  readonly sampleRate: number;
+  readonly channels: number;
+  readonly bitsPerSample: 8 | 16 | 24 | 32;
+}
+
+export interface SampleSink {
+  /** Takes samples that are left-aligned in 32 bits. Channels take turns. */
+  write(samples: Int32Array, count: number): void;
+}

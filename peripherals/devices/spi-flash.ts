@@ -1,19 +1,65 @@
+import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import { hex, plural } from '../../bus/format.js';
-import type { Probe } from '../../bus/probe.js';
 import { formatDuration } from '../../scheduler/time.js';
-import {
-  FLASH_ASLEEP,
-  FLASH_BUSY,
-  FLASH_NOT_ERASED,
-  FLASH_PAGE_WRAP,
-  FLASH_PROTECTED,
-  FLASH_UNKNOWN_COMMAND,
-  FLASH_WRITE_NOT_ENABLED,
-  SPI_CS_RELEASED_EARLY,
-} from '../spi/diagnostics.js';
-import type { TargetDevice } from '../spi/target.js';
+import type { DeviceType } from '../board/device-type.js';
+import { imageFields, type ImageOptions, loadImage } from '../board/image.js';
+import { spiPart } from '../board/spi-socket.js';
+import type { Field } from '../fields.js';
+import { SPI_CS_RELEASED_EARLY } from '../spi/diagnostics.js';
+import type { SpiDevice, SpiDeviceContext } from '../spi/public.js';
 import type { Inspection } from './device.js';
-import { BLOCK_SIZE, type Command, type FlashPart, type FlashTimes } from './spi-flash-parts.js';
+import { BLOCK_SIZE, type Command, type FlashPart, type FlashTimes } from './spi-flash-commands.js';
+
+export const FLASH_WRITE_NOT_ENABLED: DiagnosticType = {
+  code: 'flash-write-not-enabled',
+  severity: 'warning',
+  meaning:
+    'A flash ignored a program, an erase or a status write, since its write latch was clear.',
+  remedy: 'Send write enable (0x06) in a transfer of its own before each one.',
+};
+
+export const FLASH_BUSY: DiagnosticType = {
+  code: 'flash-busy',
+  severity: 'warning',
+  meaning: 'A flash ignored a command, since it was still programming or erasing.',
+  remedy: 'Poll the status register (0x05) until bit 0 is clear.',
+};
+
+export const FLASH_PAGE_WRAP: DiagnosticType = {
+  code: 'flash-page-wrap',
+  severity: 'warning',
+  meaning: "A page program ran past the end of its page, and the rest landed at the page's start.",
+  remedy: 'Split writes at every multiple of 256.',
+};
+
+export const FLASH_NOT_ERASED: DiagnosticType = {
+  code: 'flash-not-erased',
+  severity: 'note',
+  meaning: 'A page program asked for a 1 where the flash held a 0. Only an erase sets bits.',
+  remedy: 'Erase the sector before writing to it again.',
+};
+
+export const FLASH_PROTECTED: DiagnosticType = {
+  code: 'flash-protected',
+  severity: 'warning',
+  meaning: 'A flash ignored a program or an erase of a block that its status register protects.',
+  remedy: 'Clear the BP bits with a status write (0x01).',
+};
+
+export const FLASH_ASLEEP: DiagnosticType = {
+  code: 'flash-asleep',
+  severity: 'warning',
+  meaning: 'A flash ignored a command, since it was powered down.',
+  remedy: 'Wake it with 0xAB first.',
+};
+
+export const FLASH_UNKNOWN_COMMAND: DiagnosticType = {
+  code: 'flash-unknown-command',
+  severity: 'warning',
+  meaning:
+    'A flash was sent an opcode that its model lacks, or an erase with bytes after it. The cause is often the wrong SPI mode, or chip select rising between a command and its data.',
+  remedy: 'Check the opcode and the mode, and frame each command with one chip select.',
+};
 
 const PAGE_SIZE = 256;
 const BUSY = 0x01;
@@ -24,12 +70,12 @@ const LATCH_LEAD = 3_000;
 const IGNORED: Command = { name: 'ignored command', action: 'ignore', header: 1 };
 
 /** A serial NOR flash. */
-export class SpiFlash implements TargetDevice {
+class SpiFlash implements SpiDevice {
   readonly modes = [0, 3] as const;
   readonly deferrable = true;
   readonly memory: Uint8Array;
   /** 1 for each byte that has been loaded, erased or programmed. */
-  readonly known: Uint8Array;
+  private readonly known: Uint8Array;
 
   private command = IGNORED;
   /** Bytes since chip select fell. */
@@ -45,13 +91,11 @@ export class SpiFlash implements TargetDevice {
   private busyWith = '';
 
   constructor(
+    private readonly context: SpiDeviceContext<FlashTimes & ImageOptions>,
     private readonly part: FlashPart,
-    private readonly times: FlashTimes,
-    private readonly probe: Probe,
-    private readonly now: () => number,
   ) {
     this.memory = new Uint8Array(part.size).fill(0xff);
-    this.known = new Uint8Array(part.size);
+    this.known = new Uint8Array(part.size).fill(1, 0, loadImage(context, this.memory));
   }
 
   select(): void {
@@ -123,7 +167,7 @@ export class SpiFlash implements TargetDevice {
   }
 
   inspect(): Inspection {
-    const now = this.now();
+    const now = this.context.now();
     return {
       status: hex(this.status(now)),
       state: now < this.busyUntil ? this.busyWith : this.asleep ? 'powered down' : 'ready',
@@ -145,23 +189,23 @@ export class SpiFlash implements TargetDevice {
 
   /** The command for an opcode, unless the part ignores it as things stand. */
   private accept(opcode: number, time: number): Command {
-    const { probe } = this;
+    const { context } = this;
     const command = this.part.commands[opcode];
     if (command === undefined) {
       const message = `${hex(opcode)} is no command that this model knows, and is ignored; check the opcode and the SPI mode, and that chip select stayed low since the last command`;
-      probe.report(FLASH_UNKNOWN_COMMAND, message, hex(opcode), time);
+      context.report(FLASH_UNKNOWN_COMMAND, message, hex(opcode), time);
       return IGNORED;
     }
     const { name, action } = command;
     if (this.asleep && action !== 'wake') {
       const message = `${name} is ignored, since the flash is powered down; send 0xAB first`;
-      probe.report(FLASH_ASLEEP, message, name, time);
+      context.report(FLASH_ASLEEP, message, name, time);
     } else if (time < this.busyUntil && !command.whileBusy) {
       const message = `${name} is ignored, since the ${this.busyWith} takes ${formatDuration(this.busyUntil - time)} more; poll the status (0x05) until bit 0 is clear`;
-      probe.report(FLASH_BUSY, message, name, time);
+      context.report(FLASH_BUSY, message, name, time);
     } else if (command.writes && !this.writeEnabled) {
       const message = `${name} is ignored, since writing is not enabled; send 0x06 on its own before each program or erase`;
-      probe.report(FLASH_WRITE_NOT_ENABLED, message, name, time);
+      context.report(FLASH_WRITE_NOT_ENABLED, message, name, time);
     } else {
       return command;
     }
@@ -171,7 +215,7 @@ export class SpiFlash implements TargetDevice {
   private reportCut({ name, header }: Command, count: number, time: number): void {
     const missing = count < header ? 'address' : 'data';
     const message = `chip select rose ${plural(count, 'byte')} into a ${name}, before its ${missing}; send the whole command in one transfer, or hold a GPIO chip select over the parts`;
-    this.probe.report(SPI_CS_RELEASED_EARLY, message, name, time);
+    this.context.report(SPI_CS_RELEASED_EARLY, message, name, time);
   }
 
   private execute(command: Command, extra: number, address: number, time: number): void {
@@ -180,7 +224,7 @@ export class SpiFlash implements TargetDevice {
       this.program(command, address, extra, time);
     } else if (action === 'writeStatus') {
       this.protection = address & this.part.statusBits;
-      this.work(command, this.times.statusWrite, time);
+      this.work(command, this.context.options.statusWrite, time);
     } else if (action === 'enable' || action === 'disable') {
       this.writeEnabled = action === 'enable';
     } else if (action === 'sleep') {
@@ -190,26 +234,26 @@ export class SpiFlash implements TargetDevice {
       this.busyUntil = 0;
     } else if (erases !== undefined && extra > 0) {
       const message = `${command.name} is ignored, since ${plural(extra, 'byte')} followed it; release chip select after each command`;
-      this.probe.report(FLASH_UNKNOWN_COMMAND, message, command.name, time);
+      this.context.report(FLASH_UNKNOWN_COMMAND, message, command.name, time);
     } else if (erases !== undefined) {
       const size = Math.min(erases.size, this.part.size);
       const start = address - (address % size);
       if (this.refuses(command, start, size, time)) return;
       this.memory.fill(0xff, start, start + size);
       this.known.fill(1, start, start + size);
-      this.work(command, this.times[erases.time], time);
+      this.work(command, this.context.options[erases.time], time);
     }
   }
 
   private program(command: Command, address: number, length: number, time: number): void {
-    const { memory, page, probe, times } = this;
+    const { memory, page, context } = this;
     const offset = address % PAGE_SIZE;
     const start = address - offset;
     const count = Math.min(length, PAGE_SIZE);
     if (this.refuses(command, start, PAGE_SIZE, time)) return;
     if (offset + length > PAGE_SIZE) {
       const message = `${plural(length, 'byte')} from ${hex(address, 6)} cross the end of the ${PAGE_SIZE}-byte page, so the last ${offset + length - PAGE_SIZE} land at its start, ${hex(start, 6)}; split the write there`;
-      probe.report(FLASH_PAGE_WRAP, message, '', time);
+      context.report(FLASH_PAGE_WRAP, message, '', time);
     }
     let stuck: number | undefined;
     for (let i = 0; i < count; i++) {
@@ -221,9 +265,9 @@ export class SpiFlash implements TargetDevice {
     }
     if (stuck !== undefined) {
       const message = `${hex(page[stuck])} written to ${hex(start + stuck, 6)} leaves ${hex(memory[start + stuck])}, since programming only clears bits; erase the sector first`;
-      probe.report(FLASH_NOT_ERASED, message, '', time);
+      context.report(FLASH_NOT_ERASED, message, '', time);
     }
-    this.work(command, times.programSetup + count * times.programByte, time);
+    this.work(command, context.options.programSetup + count * context.options.programByte, time);
   }
 
   /** BP2 to BP0 guard 64 KiB at the top, or with TB at the bottom, and twice that for each step. */
@@ -234,7 +278,7 @@ export class SpiFlash implements TargetDevice {
     const hit = protection & part.bottomBit ? start < guarded : start + size > part.size - guarded;
     if (hit) {
       const message = `${name} at ${hex(start, 6)} is ignored, since the status ${hex(protection)} protects that block; clear the BP bits with command 0x01`;
-      this.probe.report(FLASH_PROTECTED, message, name, time);
+      this.context.report(FLASH_PROTECTED, message, name, time);
     }
     return hit;
   }
@@ -244,4 +288,35 @@ export class SpiFlash implements TargetDevice {
     this.busyUntil = time + duration;
     this.busyWith = name;
   }
+}
+
+/** Declares a flash of this family. Its times are the defaults of its options. */
+export function flashPart({
+  type,
+  summary,
+  times,
+  ...part
+}: FlashPart & {
+  type: string;
+  summary: string;
+  times: Record<keyof FlashTimes, string>;
+}): DeviceType {
+  return spiPart({
+    type,
+    summary,
+    options(f) {
+      const time = (key: keyof FlashTimes, about: string): Field<number> =>
+        f.withDefault(f.duration(), times[key], about);
+      return {
+        ...imageFields(f),
+        programSetup: time('programSetup', 'How long a page program takes, apart from its bytes.'),
+        programByte: time('programByte', 'What each byte adds to a page program.'),
+        sectorErase: time('sectorErase', 'How long it takes to erase 4 KiB.'),
+        blockErase: time('blockErase', 'How long it takes to erase a block.'),
+        chipErase: time('chipErase', 'How long it takes to erase everything.'),
+        statusWrite: time('statusWrite', 'How long it takes to write the status register.'),
+      };
+    },
+    create: (context) => new SpiFlash(context, part),
+  });
 }

@@ -1,12 +1,28 @@
+import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import { plural } from '../../bus/format.js';
 import type { Probe } from '../../bus/probe.js';
-import { formatTime } from '../../scheduler/time.js';
-import type { SpiDecoder } from '../spi/decoder.js';
-import { SPI_REPLAY_DEPARTED } from '../spi/diagnostics.js';
+import { formatTime, US } from '../../scheduler/time.js';
+import { equipment } from '../board/device-type.js';
+import { openReplay, replayFields } from '../board/replay.js';
+import { plugIntoSpi, selectField, spiOf } from '../board/spi-socket.js';
+import { SPI_BUSES } from '../spi/block.js';
+import { guessMode, SPI_ROLES, SpiDecoder } from '../spi/decoder.js';
 import { lowBits, showWord } from '../spi/format.js';
+import { SpiPlayer } from '../spi/player.js';
 import type { SpiMode } from '../spi/public.js';
 import type { TargetDevice } from '../spi/target.js';
 import type { Inspection } from './device.js';
+
+export const SPI_REPLAY_DEPARTED: DiagnosticType = {
+  code: 'spi-replay-departed',
+  severity: 'warning',
+  meaning:
+    'The guest sent something other than what the capture holds at that point, so the recorded answers may no longer fit. Only the first such place is reported.',
+  remedy: 'Compare the two at that time of the capture, and mend the driver or record again.',
+};
+
+/** How long a captured controller waits after the chip has begun to listen. */
+const REPLAY_LEAD = 50 * US;
 
 /** A captured transfer, and how many times in a row the capture holds it. */
 interface Run {
@@ -27,7 +43,7 @@ const same = (a: number[], b: number[]): boolean =>
 const isRepeat = (a: Run, b: Run): boolean => same(a.pico, b.pico) && same(a.poci, b.poci);
 
 /** Answers a controller as the captured part did, transfer by transfer. */
-export class SpiReplay implements TargetDevice {
+class SpiReplay implements TargetDevice {
   readonly modes: readonly SpiMode[];
   readonly bits: number;
   readonly deferrable = true;
@@ -148,3 +164,43 @@ export class SpiReplay implements TargetDevice {
     this.probe.report(SPI_REPLAY_DEPARTED, `${what}; mend the driver or record again`, '', time);
   }
 }
+
+export const SPI_REPLAY = equipment({
+  type: 'replay',
+  summary: "One side of a captured SPI bus: the part's answers, or the controller's transfers.",
+  buses: SPI_BUSES,
+  options: (f) => ({
+    ...replayFields(f, SPI_ROLES),
+    ...selectField(f),
+    role: f.optional(
+      f.oneOf('peripheral', 'controller'),
+      'The side to play. By default it answers, until the chip listens as a peripheral.',
+    ),
+    mode: f.optional(f.oneOf(0, 1, 2, 3), 'The mode of the capture. By default its edges tell.'),
+    bits: f.withDefault(f.integer(4, 16), 8, 'The size of its frames.'),
+  }),
+  async attach(context, site) {
+    const { options } = context;
+    const { chip, bus, probe } = site;
+    const { scheduler } = chip;
+    const { wire, listening } = spiOf(chip, bus);
+    const unused = options.role === 'peripheral' ? [] : (['miso'] as const);
+    const recording = await openReplay(context, SPI_ROLES, ['cs', ...unused]);
+    const mode = options.mode ?? guessMode(recording);
+    const decode = (): SpiDecoder => new SpiDecoder(recording, mode, options.bits);
+    const play = (origin: number): void => new SpiPlayer(scheduler, wire, decode()).play(origin);
+    if (options.role === 'controller') {
+      // The wires are seen at rest before the first edge.
+      scheduler.timer('spi replay', () => play(Math.max(options.start, US))).at(1);
+      return {};
+    }
+    const replay = new SpiReplay(decode(), probe);
+    plugIntoSpi(context, site, replay);
+    listening.watch((listens) => {
+      if (!listens || replay.deaf || options.role !== undefined) return;
+      wire.change(() => (replay.deaf = true));
+      play(Math.max(options.start, scheduler.now + REPLAY_LEAD));
+    });
+    return replay;
+  },
+});

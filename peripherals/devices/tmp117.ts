@@ -1,7 +1,7 @@
 import { hex } from '../../bus/format.js';
 import { MS } from '../../scheduler/time.js';
-import type { PartPort } from '../i2c/part-port.js';
-import type { I2cDevice } from '../i2c/public.js';
+import { i2cPart } from '../board/i2c-socket.js';
+import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import { type Control, type Inspection, numberControl } from './device.js';
 
 const [RESULT, CONFIG, HIGH_LIMIT, LOW_LIMIT, OFFSET, DEVICE_ID] = [0, 1, 2, 3, 7, 15];
@@ -24,7 +24,7 @@ const CONVERSION_TIMES = [15.5, 125, 500, 1000];
 const CYCLE_TIMES = [15.5, 125, 250, 500, 1000, 4000, 8000, 16000];
 
 /** TI's TMP117 temperature sensor. It has been converting since before the run starts. */
-export class Tmp117 implements I2cDevice {
+class Tmp117 implements I2cDevice {
   readonly controls: Record<'temperature', Control>;
 
   private readonly registers = Int16Array.from(RESET_VALUES);
@@ -33,11 +33,10 @@ export class Tmp117 implements I2cDevice {
   private position = 0;
   private word = 0;
   private nextResultAt = 0;
+  private temperature: number;
 
-  constructor(
-    private readonly port: PartPort,
-    private temperature: number,
-  ) {
+  constructor(private readonly context: I2cDeviceContext<{ temperature: number }>) {
+    this.temperature = context.options.temperature;
     this.controls = {
       temperature: numberControl(
         -255,
@@ -70,7 +69,7 @@ export class Tmp117 implements I2cDevice {
     if (pointer !== CONFIG) return;
     if (this.word & SOFT_RESET) registers.set(RESET_VALUES);
     const stopped = (registers[CONFIG] & MODE) === SHUTDOWN;
-    this.nextResultAt = stopped ? Infinity : this.port.now + this.conversionTime();
+    this.nextResultAt = stopped ? Infinity : this.context.now() + this.conversionTime();
   }
 
   read(): number {
@@ -111,7 +110,7 @@ export class Tmp117 implements I2cDevice {
   /** Finishes the conversions that have fallen due. */
   private convert(): void {
     const { registers } = this;
-    const late = this.port.now - this.nextResultAt;
+    const late = this.context.now() - this.nextResultAt;
     if (late < 0) return;
     this.sample();
     registers[CONFIG] |= DATA_READY;
@@ -134,3 +133,13 @@ export class Tmp117 implements I2cDevice {
     else registers[CONFIG] |= LOW_ALERT;
   }
 }
+
+export const TMP117 = i2cPart({
+  type: 'tmp117',
+  summary: 'A temperature sensor with limits, an offset and one-shot conversions.',
+  address: 0x48,
+  options: (f) => ({
+    temperature: f.withDefault(f.number(-255, 255), 25, 'In °C. Also a control.'),
+  }),
+  create: (context) => new Tmp117(context),
+});

@@ -1,13 +1,18 @@
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { SECOND } from '../../scheduler/time.js';
+import { equipment } from '../board/device-type.js';
+import { openReplay, replayFields } from '../board/replay.js';
+import { pinFields, wiresOf } from '../board/uart-socket.js';
+import { UART_NAMES } from '../uart/block.js';
 import type { Wire } from '../uart/wire.js';
 import type { Device, Inspection } from './device.js';
 import type { Recording, RecordingCursor } from './recording.js';
 
+const REPLAY_ROLES = ['rx'] as const;
 const PULSES_TO_MEASURE = 1000;
 
 /** Plays the edges of a recorded serial line at the chip, which samples them as it would any. */
-export class UartReplay implements Device {
+class UartReplay implements Device {
   private readonly cursor: RecordingCursor;
   private readonly timer: Timer;
   private readonly baud: number;
@@ -57,3 +62,17 @@ function estimateBaud(cursor: RecordingCursor): number {
   const bits = widths.filter((width) => width >= short / 1.5 && width <= short * 1.5);
   return (SECOND * bits.length) / bits.reduce((sum, width) => sum + width, 0);
 }
+
+export const UART_REPLAY = equipment({
+  type: 'replay',
+  summary: "Plays a recorded serial line into the chip's RX, edge by edge.",
+  buses: UART_NAMES,
+  keepsTerminal: true,
+  options: (f) => ({ ...replayFields(f, REPLAY_ROLES), ...pinFields(f) }),
+  async attach(context, site) {
+    const { options } = context;
+    const recording = await openReplay(context, REPLAY_ROLES);
+    const { rx } = wiresOf(site, options.pins);
+    return new UartReplay(site.chip.scheduler, rx, recording, options.start);
+  },
+});

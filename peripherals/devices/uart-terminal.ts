@@ -1,4 +1,9 @@
-import type { FarEnd } from '../uart/far-end.js';
+import { US } from '../../scheduler/time.js';
+import { equipment, type Site } from '../board/device-type.js';
+import { attachFarEnd, farEndFields } from '../board/uart-socket.js';
+import { UART_NAMES } from '../uart/block.js';
+import type { FarEnd, FarEndSink } from '../uart/far-end.js';
+import { BREAK } from '../uart/format.js';
 import {
   type Control,
   type Device,
@@ -6,12 +11,13 @@ import {
   numberControl,
   switchControl,
 } from './device.js';
-import { US } from '../../scheduler/time.js';
 
+/** From this many bytes on, a copy is cheaper than printing them one by one. */
+const LONG_BATCH = 256;
 const LONGEST_BREAK_US = 10_000_000;
 
 /** The keyboard side of a serial terminal. What its far end receives is printed. */
-export class UartTerminal implements Device {
+class UartTerminal implements Device {
   readonly controls: Readonly<Record<string, Control>>;
 
   constructor(private readonly end: FarEnd) {
@@ -37,3 +43,26 @@ export class UartTerminal implements Device {
     return this.end.inspect();
   }
 }
+
+function screenOf({ screen, probe }: Site): FarEndSink {
+  return {
+    receive(word) {
+      if ((word & BREAK) === 0) screen.printByte(word & 0xff);
+    },
+    batches: {
+      allowed: () => !probe.wants.console,
+      receive(bytes, count) {
+        if (count >= LONG_BATCH) screen.print(bytes.slice(0, count));
+        else for (let i = 0; i < count; i++) screen.printByte(bytes[i]);
+      },
+    },
+  };
+}
+
+export const TERMINAL = equipment({
+  type: 'terminal',
+  summary: 'Prints what the chip sends, and types the text of write-serial steps.',
+  buses: UART_NAMES,
+  options: farEndFields,
+  attach: ({ options }, site) => new UartTerminal(attachFarEnd(site, options, screenOf(site))),
+});

@@ -30,34 +30,3 @@ export const I2C_COMMAND_IGNORED: DiagnosticType = {
   meaning: 'CCTL was written while the controller was disabled, or busy with a byte.',
   remedy: 'Set CCR.CFE first, and wait for the interrupt or for CSTA.BUSY to clear.',
 };
-
-export const I2C_REPLAY_DEPARTED: DiagnosticType = {
-  code: 'i2c-replay-departed',
-  severity: 'warning',
-  meaning:
-    'The guest did something other than what the capture holds at that point. Only the first such place is reported.',
-  remedy: 'Compare the two at that time of the capture, and mend the driver or record again.',
-};
-
-export const I2C_UNEXPECTED_REPLY: DiagnosticType = {
-  code: 'i2c-unexpected-reply',
-  severity: 'error',
-  meaning: 'A scripted controller did not read the bytes that its `expect` lists.',
-  remedy: "Mend the target's code, or the script.",
-};
-
-export const EEPROM_PAGE_WRAP: DiagnosticType = {
-  code: 'eeprom-page-wrap',
-  severity: 'warning',
-  meaning:
-    'A write ran past the end of an EEPROM page. The part acknowledges every byte, but wraps to the start of the page and overwrites what is there.',
-  remedy: 'Split writes at page boundaries.',
-};
-
-export const EEPROM_BUSY: DiagnosticType = {
-  code: 'eeprom-busy',
-  severity: 'warning',
-  meaning:
-    'An EEPROM refused a transfer during its write cycle, and the guest never made it again. Polling until the part answers is fine.',
-  remedy: 'After each write, poll for the ACK or wait out the write cycle.',
-};

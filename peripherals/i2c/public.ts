@@ -1,4 +1,4 @@
-import type { CustomDeviceContext } from '../devices/custom.js';
+import type { DeviceContext, UserOptions } from '../board/context.js';
 import type { Device } from '../devices/device.js';
 
 /** The bus face of an I2C part. The bus calls it only in transfers to its own address. */
@@ -18,10 +18,12 @@ export interface I2cDevice extends Device {
   learn?(byte: number): boolean;
 }
 
-export interface I2cDeviceContext extends CustomDeviceContext {
+export interface I2cDeviceContext<Options = UserOptions> extends DeviceContext<Options> {
   readonly address: number;
   /** From `start`, `write` or `read`: holds SCL low for this many ns before the next byte. */
   stretch(duration: number): void;
+  /** What a guest's driver means to write in this transfer, if that is known. Only for diagnostics. */
+  intended(): Uint8Array | undefined;
 }
 
 /** The default export of a `custom` device's module. */

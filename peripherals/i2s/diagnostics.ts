@@ -61,19 +61,3 @@ export const I2S_BAD_SETTING: DiagnosticType = {
     'An I2S register holds a reserved or invalid value, or was changed at a moment when it must not be.',
   remedy: 'Set valid values first, and enable the clocks and the interface last.',
 };
-
-export const I2S_SAMPLE_RATE: DiagnosticType = {
-  code: 'i2s-sample-rate',
-  severity: 'warning',
-  meaning:
-    "The bus runs more than 1% away from a codec's or a WAV file's sample rate. Samples are passed on one for one, so the pitch is wrong.",
-  remedy: 'Set the same rate at both ends, or resample the file.',
-};
-
-export const I2S_FORMAT_MISMATCH: DiagnosticType = {
-  code: 'i2s-format-mismatch',
-  severity: 'warning',
-  meaning:
-    'The chip and a codec disagree on where words lie in a frame, so samples arrive shifted or on the wrong channel.',
-  remedy: 'Set the same format at both ends.',
-};

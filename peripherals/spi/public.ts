@@ -1,4 +1,4 @@
-import type { CustomDeviceContext } from '../devices/custom.js';
+import type { DeviceContext, UserOptions } from '../board/context.js';
 import type { Device } from '../devices/device.js';
 
 /** Twice the clock's idle level, plus 1 if data is sampled on the second edge of each bit. */
@@ -25,9 +25,13 @@ export interface SpiDevice extends Device {
    * true if the model had no way to know it, as with a measurement, so that it is not compared.
    */
   learn?(word: number): boolean;
+  /** True if it takes time from its arguments alone, so that it can be served late, in bulk. */
+  readonly deferrable?: boolean;
+  /** Does a range of words at once if it can, replacing each by its reply, and says if it did. */
+  exchange?(words: Uint16Array, from: number, to: number): boolean;
 }
 
-export type SpiDeviceContext = CustomDeviceContext;
+export type SpiDeviceContext<Options = UserOptions> = DeviceContext<Options>;
 
 /** The default export of a `custom` device's module. */
 export type SpiDeviceFactory = (context: SpiDeviceContext) => SpiDevice;

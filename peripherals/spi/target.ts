@@ -10,13 +10,9 @@ import {
 } from './format.js';
 import type { SpiDevice } from './public.js';
 
-/** What the built-in devices and a chip in the peripheral role may add to a device's bus face. */
+/** What a replay and a chip in the peripheral role may add to a device's bus face. */
 export interface TargetDevice extends SpiDevice {
   readonly protocol?: Protocol;
-  /** True if it takes time from its arguments alone, so that it can be served late, in bulk. */
-  readonly deferrable?: boolean;
-  /** Does a range of words at once if it can, replacing each by its reply, and says if it did. */
-  exchange?(words: Uint16Array, from: number, to: number): boolean;
   /** True while it never drives POCI, and so may be selected beside another. */
   readonly silent?: boolean;
   /** True while it has no use for chip select. */

@@ -1,4 +1,4 @@
-import type { CustomDeviceContext } from '../devices/custom.js';
+import type { DeviceContext, UserOptions } from '../board/context.js';
 import type { Device } from '../devices/device.js';
 
 /** What the device's receiver found wrong with a frame. */
@@ -8,8 +8,8 @@ export interface UartErrors {
   break: boolean;
 }
 
-/** What a user's own serial device is given. Times are in ns. */
-export interface UartDeviceContext extends CustomDeviceContext {
+/** What a serial device is given. Times are in ns. */
+export interface UartDeviceContext<Options = UserOptions> extends DeviceContext<Options> {
   /** Queues bytes, or text as UTF-8. They go out at line speed. */
   send(data: Iterable<number> | string): void;
   /** Queues a time for which the line is held low. */

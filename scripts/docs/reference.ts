@@ -5,7 +5,10 @@ import type { Field, Register } from '../../bus/registers.js';
 import { chipShape } from '../../emulator/machine/chip.js';
 import { referenceChip } from '../../emulator/machine/reference-chip.js';
 import { DWT_BASE, DWT_REGISTERS, SCS_BASE, SCS_REGISTERS } from '../../emulator/cpu/registers.js';
-import { DEVICE_TYPES, LINK_TYPES } from '../../emulator/scenario/catalogue.js';
+import { DEVICE_TYPES } from '../../emulator/scenario/catalogue.js';
+import { LINK_TYPES } from '../../emulator/scenario/links.js';
+import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
+import { declaredShape } from '../../emulator/input/field-kit.js';
 import type { Shape } from '../../emulator/input/fields.js';
 import { describeOptions, scenarioJsonSchema } from '../../emulator/scenario/json-schema.js';
 
@@ -40,7 +43,7 @@ function devicesPage(): string {
     ...DEVICE_TYPES.flatMap((type) => [
       `### ${code(type.type)} (${type.buses.join(', ') || 'pins'})`,
       type.summary,
-      optionTable(type.options()),
+      optionTable(declaredShape(type, DEFAULT_CHIP)),
     ]),
     '## Links',
     'Every link takes `connect`, a list of `board.port`.',
@@ -94,11 +97,11 @@ function registersPage(): string {
   );
 }
 
-/** What every `diagnostics.ts` in the source exports. */
+/** What every `diagnostics.ts` and every device's file exports. */
 export async function diagnosticTypes(): Promise<DiagnosticType[]> {
   const files = ['bus', 'peripherals', 'emulator'].flatMap((folder) =>
     readdirSync(new URL(folder, ROOT), { recursive: true, encoding: 'utf8' })
-      .filter((file) => file.endsWith('diagnostics.ts'))
+      .filter((file) => /diagnostics\.ts$|^devices[/\\].*\.ts$/.test(file))
       .map((file) => new URL(`${folder}/${file}`, ROOT).href),
   );
   const modules = await Promise.all(files.map((file) => import(file)));

@@ -25,6 +25,7 @@ export {
   numberControl,
   switchControl,
 } from '../../../peripherals/devices/device.js';
+export type { DeviceContext } from '../../../peripherals/board/context.js';
 export type * from '../../../peripherals/i2c/public.js';
 export type * from '../../../peripherals/spi/public.js';
 export type * from '../../../peripherals/uart/public.js';

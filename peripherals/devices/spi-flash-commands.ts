@@ -1,4 +1,6 @@
-const KIB = 1024;
+/** What the serial NOR flashes have in common, and how one says where it differs. */
+
+export const KIB = 1024;
 export const BLOCK_SIZE = 64 * KIB;
 
 /** How long the part stays busy, in ns. */
@@ -49,12 +51,12 @@ export interface FlashPart {
   readonly commands: Readonly<Record<number, Command | undefined>>;
 }
 
-function erase(name: string, size: number, time: keyof FlashTimes): Command {
+export function erase(name: string, size: number, time: keyof FlashTimes): Command {
   const header = size === Infinity ? 1 : 4;
   return { name, action: 'erase', header, writes: true, erases: { size, time } };
 }
 
-const COMMON: FlashPart['commands'] = {
+export const COMMON_COMMANDS: FlashPart['commands'] = {
   0x01: { name: 'status write', action: 'writeStatus', header: 1, data: true, writes: true },
   0x02: { name: 'page program', action: 'program', header: 4, data: true, writes: true },
   0x03: { name: 'read', action: 'read', header: 4, data: true },
@@ -70,28 +72,4 @@ const COMMON: FlashPart['commands'] = {
   0xb9: { name: 'power-down', action: 'sleep', header: 1 },
   0xc7: erase('chip erase', Infinity, 'chipErase'),
   0xd8: erase('block erase', BLOCK_SIZE, 'blockErase'),
-};
-
-export const W25Q80: FlashPart = {
-  size: 1024 * KIB,
-  jedecId: [0xef, 0x40, 0x14],
-  deviceId: 0x13,
-  statusBits: 0xfc,
-  bottomBit: 0x20,
-  commands: {
-    ...COMMON,
-    0x35: { name: 'status 2 read', action: 'status2', header: 1, data: true, whileBusy: true },
-    0x52: erase('half-block erase', BLOCK_SIZE / 2, 'blockErase'),
-    0x66: { name: 'reset enable', action: 'enableReset', header: 1, whileBusy: true },
-    0x99: { name: 'reset', action: 'reset', header: 1, whileBusy: true },
-  },
-};
-
-export const MX25L1605D: FlashPart = {
-  size: 2048 * KIB,
-  jedecId: [0xc2, 0x20, 0x15],
-  deviceId: 0x14,
-  statusBits: 0xbc,
-  bottomBit: 0,
-  commands: COMMON,
 };
