@@ -1,3 +1,4 @@
+import type { ChipDescription } from '../../peripherals/description.js';
 import type { FieldKit, Shape } from '../../peripherals/fields.js';
 import * as f from './fields.js';
 
@@ -5,6 +6,9 @@ import * as f from './fields.js';
 export const FIELD_KIT = f as Record<keyof FieldKit, unknown> as FieldKit;
 
 /** The options that a block or a part declares, ready to be checked and described. */
-export function declaredShape(owner: { options?(kit: FieldKit): Shape }): f.Shape {
-  return (owner.options?.(FIELD_KIT) ?? {}) as f.Shape;
+export function declaredShape(
+  owner: { options?(kit: FieldKit, chip: ChipDescription): Shape },
+  chip: ChipDescription,
+): f.Shape {
+  return (owner.options?.(FIELD_KIT, chip) ?? {}) as f.Shape;
 }
