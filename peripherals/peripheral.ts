@@ -7,6 +7,8 @@ import type { Inspection } from './devices/device.js';
 /** An on-chip block. */
 export interface Peripheral {
   readonly registers: RegisterFile;
+  /** Other names for registers and fields, as `{ alias: name }`, for the debugger and `expect`. */
+  readonly aliases?: Readonly<Record<string, string>>;
   /** FIFOs, state machines and wires, for the debugger. */
   inspect?(): Inspection;
 }

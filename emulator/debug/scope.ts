@@ -3,7 +3,7 @@ import { hex } from '../../bus/format.js';
 import type { Control } from '../../peripherals/devices/device.js';
 import type { Chip } from '../machine/chip.js';
 import type { AttachedDevice, Machine } from '../machine/machine.js';
-import { findRegister, type NamedRegister } from '../machine/register-names.js';
+import { findRegister, type NamedRegister, withAliases } from '../machine/register-names.js';
 import { parseInteger } from '../input/quantities.js';
 import { suggest } from '../input/suggest.js';
 import { integerWord, refuse } from './words.js';
@@ -120,11 +120,10 @@ export class Scope {
       chip.bus.blocks
         .flatMap(({ name, registers: { table } }) => [
           name,
-          ...Object.values(table).flatMap((register) =>
-            ['', ...Object.keys(register.fields).map((field) => `.${field}`)].map(
-              (tail) => `${name}.${register.name}${tail}`,
-            ),
-          ),
+          ...withAliases(chip, name, table).flatMap(([register, { fields }]) => [
+            `${name}.${register}`,
+            ...withAliases(chip, name, fields).map(([field]) => `${name}.${register}.${field}`),
+          ]),
         ])
         .flatMap((name) => [name, qualify(chip.name, name)]),
     );

@@ -11,6 +11,21 @@ export interface NamedRegister {
   field?: Field;
 }
 
+/** A block's registers, or a register's fields, under each name that they have. */
+export function withAliases<Value>(
+  chip: Chip,
+  block: string,
+  named: Readonly<Record<string, Value>>,
+): [string, Value][] {
+  const aliases = Object.entries(chip.peripherals.get(block)?.model.aliases ?? {}).filter(
+    ([, name]) => name in named,
+  );
+  return [
+    ...Object.entries(named),
+    ...aliases.map(([alias, name]): [string, Value] => [alias, named[name]]),
+  ];
+}
+
 /** Finds `i2c0.CSTA` or `i2c0.CSTA.BUSY`, in any letter case. */
 export function findRegister(chip: Chip, name: string, asker: Source = ARGUMENTS): NamedRegister {
   const pick = <Value>(what: string, wanted: string, choices: [string, Value][]): Value =>
@@ -33,13 +48,13 @@ export function findRegister(chip: Chip, name: string, asker: Source = ARGUMENTS
   const cell = pick(
     `register of ${block.name}`,
     registerName,
-    Object.entries(block.registers.cells),
+    withAliases(chip, block.name, block.registers.cells),
   );
   const { offset, fields } = cell.register;
   const field =
     fieldName === undefined
       ? undefined
-      : pick(`field of ${cell.register.name}`, fieldName, Object.entries(fields));
+      : pick(`field of ${cell.register.name}`, fieldName, withAliases(chip, block.name, fields));
   return { block: block.name, address: block.base + offset, cell, field };
 }
 

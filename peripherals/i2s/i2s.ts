@@ -11,7 +11,7 @@ import { InputStream, OutputStream } from './directions.js';
 import { I2sFaults } from './faults.js';
 import { describeFormat, type EarlyEdge, findEarlyEdge } from './format.js';
 import { ClockGenerator } from './generator.js';
-import { ALL_IRQS, I2S_REGISTERS as R, IRQ } from './registers.js';
+import { ALL_IRQS, I2S_ALIASES, I2S_REGISTERS as R, IRQ } from './registers.js';
 import { Samplestamp, WCLK_TIMEOUT } from './samplestamp.js';
 import { type Cells, Settings } from './settings.js';
 import type { Stream } from './stream.js';
@@ -32,6 +32,7 @@ interface I2sPort {
 /** The audio interface. It arms one timer, for the next flag; words move as the wire catches up. */
 export class I2s {
   readonly registers: RegisterFile<typeof R>;
+  readonly aliases = I2S_ALIASES;
   readonly wire: I2sWire;
   readonly streams: readonly Stream[];
 

@@ -72,4 +72,10 @@ describe('Simulation', () => {
       .and.equal(again.output)
       .and.not.equal(other.output);
   });
+
+  it("knows the I2S registers by the CC27xx's names too", async () => {
+    const board = (await createSimulation({ guest() {} })).board();
+    expect(board.register('i2s0.FMTCFG')).to.equal(0x170);
+    expect(board.register('i2s0.fmtcfg.DATADLY')).to.equal(1);
+  });
 });
