@@ -1,5 +1,6 @@
 import { currentGuestLine } from '../input/call-site.js';
 import { currentKernel } from './current.js';
+import { running } from './kernel.js';
 
 /** What `Error_raise` leaves behind. Read it with `Error_check` and `Error_getMsg`. */
 export interface Error_Block {
@@ -35,8 +36,9 @@ export function Error_init(eb?: Partial<Error_Block> | null): Error_Block {
   return eb && eb !== Error_IGNORE ? Object.assign(eb, cleared) : cleared;
 }
 
+/** It is never true under `Error_TERMINATE`, not even in the hook. */
 export function Error_check(eb: Error_Block | null): boolean {
-  return Boolean(eb?.site);
+  return Boolean(eb?.site) && running.kernel?.state(errorConfig).policy !== Error_TERMINATE;
 }
 
 export function Error_getMsg(eb: Error_Block | null): string | null {
@@ -44,7 +46,7 @@ export function Error_getMsg(eb: Error_Block | null): string | null {
 }
 
 export function Error_print(eb: Error_Block | null): void {
-  if (eb && Error_check(eb)) currentKernel().print(`${describe(eb)}\n`);
+  if (eb?.site) currentKernel().print(`${describe(eb)}\n`);
 }
 
 export function Error_raise(

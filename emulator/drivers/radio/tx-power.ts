@@ -27,11 +27,12 @@ export interface PowerSetting {
 
 export const LEVEL = { min: -128, max: 125, raw: 126, none: 127 } as const;
 
-const int8 = (value: number): number => (value << 24) >> 24;
+const int8 = (value: number): number => (Math.floor(value) << 24) >> 24;
 
 function levelOf({ dBm, fraction = 0, rawValue }: Partial<TxPower> = {}): number {
-  const halves = ((dBm ?? 0) << 1) | (fraction & 1);
-  return int8(dBm === undefined ? (rawValue ?? halves) : halves);
+  if (dBm === undefined) return int8(rawValue ?? fraction & 1);
+  // C cannot hold part of a dBm here. Rounding down keeps the power at or below the request.
+  return int8(Number.isInteger(dBm) ? 2 * dBm + (fraction & 1) : 2 * dBm);
 }
 
 export function txPower(initial?: Partial<TxPower>): TxPower {

@@ -267,17 +267,24 @@ export function jacobiEVD(
   const values = triangle(mat);
   const vectors = operand('result', result, mat.size ** 2);
   const sweeps = Math.min(maxIter & 0xffff, MAX_PARAMETER);
+  const both = values.size + vectors.size;
+  const { pointer } = vectors;
+  const [room, floats] = [
+    result.size ?? 0,
+    (pointer as ArrayLike<number> | undefined)?.length ?? Infinity,
+  ];
   return {
+    problem:
+      room >= both &&
+      floats < 2 * both &&
+      `result has the size ${room}, but holds only ${floats} floats`,
     inputs: [values],
     result: vectors,
     settings: { [SLOT.stopSum]: stopThreshold, [SLOT.negligible]: epsTol },
     command: (at) => [OPCODE.eigen, mat.size, sweeps, at.a, 0, at.result],
     deliver(ram, at) {
-      const { pointer } = vectors;
-      const both = values.size + vectors.size;
-      const room = typeof pointer === 'number' ? result.size || both : pointer.length / 2;
       const takesBoth =
-        !at.scratchpad && room >= both && !ram.problemWith({ ...vectors, size: both });
+        !at.scratchpad && (room || both) >= both && !ram.problemWith({ ...vectors, size: both });
       result.size = takesBoth ? both : vectors.size;
       if (at.scratchpad) return;
       const found = ram.read(ram.addressOf(at.a), both);

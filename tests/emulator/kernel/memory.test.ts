@@ -92,4 +92,16 @@ describe('Error', () => {
       expect(result.reason).to.match(/^System_abort: Error_raised: out of memory/);
     });
   }
+
+  it('finds no error to check under Error_TERMINATE, not even in the hook', async () => {
+    const seen = [];
+    const { status } = await simulate({
+      guest() {
+        const raiseHook = (eb) => seen.push(Error_check(eb), Error_getMsg(eb));
+        Error_configure({ policy: Error_TERMINATE, raiseHook });
+        Error_raise(Error_init(), Error_E_generic, 'fire');
+      },
+    });
+    expect([status, ...seen]).to.deep.equal(['failed', false, 'error fire']);
+  });
 });

@@ -324,4 +324,18 @@ describe('RCL', () => {
       await fc.assert(property, { seed: 2, numRuns: 40 });
     });
   });
+
+  it('never rounds part of a dBm up', () => {
+    const { txPower } = ti.RCL_CmdGenericTx_DefaultRuntime();
+    for (const [dBm, halves] of [
+      [-4.5, -9],
+      [-4.7, -10],
+      [-0.2, -1],
+      [4.5, 9],
+      [4.4, 8],
+    ]) {
+      txPower.dBm = dBm;
+      expect(txPower.rawValue, `${dBm} dBm`).to.equal(halves);
+    }
+  });
 });

@@ -114,6 +114,21 @@ describe('VCE driver', () => {
       return [2, 6, 8].reduce((sum, at) => sum + Math.hypot(mat.data[at], mat.data[at + 1]), 0);
     }
 
+    it("lays its result out by the result's size, however long the array is", () =>
+      inSequence(async () => {
+        const decompose = async (size, floats) => {
+          const result = { data: new Float32Array(floats), size };
+          const mat = { data: Float32Array.of(5, 0, 0, 0, 2, 0), size: 2 };
+          const status = await ti.VCELPF3_jacobiEVD(mat, 3, 0, result);
+          return (
+            status || [...result.data.subarray(0, 2 * result.size)].filter((_, at) => at % 2 === 0)
+          );
+        };
+        expect(await decompose(4, 40)).to.eql([1, 0, 0, 1]);
+        expect(await decompose(7, 40)).to.eql([5, 0, 2, 1, 0, 0, 1]);
+        expect(await decompose(7, 8)).to.equal(ti.VCELPF3_STATUS_ERROR);
+      }));
+
     it('makes at most maxIter sweeps', () =>
       inSequence(async () => {
         expect(await residue(0, 0)).to.equal(6);
