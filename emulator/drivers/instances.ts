@@ -7,10 +7,34 @@ import {
 import { enterDriver } from '../kernel/driver-support.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Call } from '../kernel/task.js';
+import {
+  attributeProblem,
+  type Attributes,
+  attributesOf,
+  type ConfigTable,
+  entriesOf,
+  unitOf,
+} from './config-table.js';
 
-interface State<Instance> {
+interface State<Instance, Handle> {
   initialised: boolean;
+  table: readonly Handle[];
+  /** By entry: which of the API's blocks it stands for, or -1. */
+  units: readonly number[];
   readonly open: (Instance | undefined)[];
+}
+
+/** The entry that is being opened. */
+export interface Opening<Handle> {
+  readonly handle: Handle;
+  /** Which of the API's blocks it stands for. */
+  readonly unit: number;
+  /** What the guest's own table says; nothing for ours. */
+  readonly attributes: Attributes;
+}
+
+interface Dispatching<Handle, Params> {
+  readonly fxnTablePtr: { openFxn(handle: Handle, params: Params): Handle | null };
 }
 
 /** The start of a function that takes a handle. There is no instance if that is closed. */
@@ -22,53 +46,88 @@ interface Use<Instance> {
 
 /**
  * The life of one API's instances on each board: init, open, use and close. As in C, a handle is an
- * entry of the API's config table, and so the same on every board and after every open.
+ * entry of the API's config table, and so the same after every open.
  */
-export class Instances<Instance extends object> {
+export class Instances<Instance extends object, Handle extends object> {
   /** Whether an open before init fails, or only warns. */
   protected readonly needsInit: boolean = false;
 
-  private readonly createState = (): State<Instance> => ({ initialised: false, open: [] });
+  private readonly createState = (): State<Instance, Handle> => ({
+    initialised: false,
+    table: this.ownTable,
+    units: [...this.blocks.keys()],
+    open: [],
+  });
 
-  /** `prefix` begins the names of the API's functions. Each handle has its block. */
+  /** `prefix` begins the names of the API's functions. `ownTable` has an entry for each block. */
   constructor(
     private readonly prefix: string,
     private readonly blocks: readonly string[],
-    private readonly handles: readonly object[],
+    private readonly ownTable: readonly Handle[],
   ) {}
 
-  init(): void {
-    enterDriver(`${this.prefix}_init`).state(this.createState).initialised = true;
+  /** A `table` takes the place of ours on the calling board, as linking one would in C. */
+  init(table?: ConfigTable<Handle>): void {
+    const { prefix, ownTable } = this;
+    const state = enterDriver(`${prefix}_init`).state(this.createState);
+    state.initialised = true;
+    if (!Array.isArray(table)) return;
+    if (state.open.some(Boolean)) {
+      throw new Error(`${prefix}_init cannot take another table while a handle is open`);
+    }
+    state.table = entriesOf<Handle>(table);
+    state.units = state.table.map((entry, index) => unitOf(entry, index, ownTable));
+    for (const entry of state.table) {
+      (entry as { fxnTablePtr?: { initFxn?(handle: Handle): void } }).fxnTablePtr?.initFxn?.(entry);
+    }
   }
 
   deinit(): void {
     enterDriver(`${this.prefix}_deinit`).state(this.createState).initialised = false;
   }
 
+  /** The entry at `index` of the calling board's table. */
+  entry(index: number): Handle | undefined {
+    return currentKernel().state(this.createState).table[index];
+  }
+
+  /** Opens an entry through its function table, which may be the guest's own. */
+  dispatchOpen<Params>(
+    this: Instances<Instance, Handle & Dispatching<Handle, Params>>,
+    index: number,
+    params: Params,
+  ): Handle | null {
+    const handle = this.entry(index);
+    if (!handle) return this.open(index, () => undefined);
+    return this.table('open', handle).openFxn(handle, params);
+  }
+
   /** `create` gives the instance, or the reason to refuse, or undefined if it has reported that. */
   open(
-    index: number,
-    create: (kernel: Kernel) => Instance | string | undefined,
-  ): Instance | undefined {
+    which: number | Handle,
+    create: (kernel: Kernel, opening: Opening<Handle>) => Instance | string | undefined,
+  ): Handle | null {
     const { prefix, blocks } = this;
-    const block = blocks[index] ?? blocks[0];
+    const state = currentKernel().state(this.createState);
+    const index = typeof which === 'object' ? state.table.indexOf(which) : which;
+    const [handle, unit] = [state.table[index], state.units[index]];
+    const block = blocks[unit] ?? blocks[0];
     const kernel = enterDriver(`${prefix}_open`, block);
-    const { initialised, open } = kernel.state(this.createState);
     const probe = kernel.probe(block);
-    if (!initialised) {
+    if (!state.initialised) {
       const message = `${prefix}_open ${this.needsInit ? 'fails' : 'came'} before ${prefix}_init; call that once at start-up`;
       probe.report(DRIVER_NOT_INITIALISED, message);
-      if (this.needsInit) return undefined;
+      if (this.needsInit) return null;
     }
-    let opened: Instance | string | undefined;
-    if (!(index in blocks)) {
-      opened = `there is no index ${index}; the board has only ${[...blocks.keys()].join(' and ')}`;
-    } else {
-      opened = open[index] ? 'it is open already; close it first' : create(kernel);
+    const attributes = handle && state.table !== this.ownTable ? attributesOf(handle) : {};
+    const opened =
+      this.obstacle(state, index, attributes) ?? create(kernel, { handle, unit, attributes });
+    if (typeof opened === 'object') {
+      state.open[index] = opened;
+      return handle;
     }
-    if (typeof opened !== 'string') return (open[index] = opened);
-    probe.report(DRIVER_OPEN_REFUSED, `${prefix}_open failed: ${opened}`, opened);
-    return undefined;
+    if (opened) probe.report(DRIVER_OPEN_REFUSED, `${prefix}_open failed: ${opened}`, opened);
+    return null;
   }
 
   /** What is open at `index` on the calling board. */
@@ -80,11 +139,12 @@ export class Instances<Instance extends object> {
   begin(name: string, handle: object | null | undefined): Use<Instance> {
     const { prefix } = this;
     const kernel = currentKernel();
-    const index = this.handles.indexOf(handle as object);
+    const { table, units, open } = kernel.state(this.createState);
+    const index = table.indexOf(handle as Handle);
     if (index < 0) throw badHandle(prefix, name);
-    const block = this.blocks[index];
+    const block = this.blocks[units[index]] ?? this.blocks[0];
     const call = kernel.enter(`${prefix}_${name}`, block);
-    const instance = kernel.state(this.createState).open[index];
+    const instance = open[index];
     if (instance === undefined) {
       const message = `${call.name} was called on a handle that is not open; call ${prefix}_open first`;
       kernel.probe(block).report(DRIVER_HANDLE_CLOSED, message, name);
@@ -100,7 +160,8 @@ export class Instances<Instance extends object> {
   /** Begins the close function, and gives the instance for the last time. */
   release(handle: object | null | undefined): Instance | undefined {
     const { kernel, instance } = this.begin('close', handle);
-    kernel.state(this.createState).open[this.handles.indexOf(handle as object)] = undefined;
+    const { table, open } = kernel.state(this.createState);
+    open[table.indexOf(handle as Handle)] = undefined;
     return instance;
   }
 
@@ -108,6 +169,22 @@ export class Instances<Instance extends object> {
   table<Table>(name: string, handle: { readonly fxnTablePtr: Table } | null | undefined): Table {
     if (!handle?.fxnTablePtr) throw badHandle(this.prefix, name);
     return handle.fxnTablePtr;
+  }
+
+  /** Why the entry at `index` cannot be opened, if it cannot. */
+  private obstacle(
+    { table, units, open }: State<Instance, Handle>,
+    index: number,
+    attributes: Attributes,
+  ): string | undefined {
+    if (!(index in table)) {
+      return `there is no index ${index}; the board has only ${[...table.keys()].join(' and ') || 'an empty table'}`;
+    }
+    const unit = units[index];
+    if (unit < 0) return `its baseAddr is not that of ${this.blocks.join(' or ')}`;
+    if (open.some((other, at) => other && units[at] === unit))
+      return 'it is open already; close it first';
+    return attributeProblem(attributes, attributesOf(this.ownTable[unit]));
   }
 }
 

@@ -47,8 +47,8 @@ export const I2C_REGISTERS = defineRegisters({
   TACKCTL: {
     offset: 0x20,
     about:
-      'Not on the real chip. With MANUAL set, a received byte is answered by a write here, not by the read of TDR.',
-    fields: { MANUAL: rw(0), NACK: rw(1) },
+      'Not on the real chip. With MANUAL set, a received byte is answered by a write here, not by the read of TDR. WRITING says that the last address was for a write.',
+    fields: { MANUAL: rw(0), NACK: rw(1), WRITING: ro(2) },
   },
   CTA: {
     offset: 0x800,

@@ -73,7 +73,8 @@ export class Target implements Attachment, I2cDevice {
 
   // The bus.
 
-  start(): void {
+  start(read: boolean): void {
+    this.port.cells.TACKCTL.set(TACKCTL.WRITING, !read);
     this.firstByte = true;
     this.raise(TRIS.STARTRIS.mask);
   }

@@ -1,5 +1,6 @@
 import { currentKernel } from '../../kernel/current.js';
 import { fillDefaults, requireBuffer } from '../../kernel/driver-support.js';
+import { type ConfigTable, LEAST_URGENT } from '../config-table.js';
 import { SoleInstance } from '../sole-instance.js';
 import { adcBoard } from './board.js';
 import { readGainTrim } from './hardware.js';
@@ -25,24 +26,25 @@ const MICROVOLT_CYCLES = 20;
 export const ADCBuf_config: readonly ADCBuf_Config[] = [
   {
     fxnTablePtr: {
-      closeFxn: ADCBuf_close,
-      controlFxn: ADCBuf_control,
-      initFxn: ADCBuf_init,
-      openFxn: (_, params) => ADCBuf_open(0, params),
-      convertFxn: ADCBuf_convert,
-      convertCancelFxn: ADCBuf_convertCancel,
-      getResolutionFxn: ADCBuf_getResolution,
-      adjustRawValuesFxn: ADCBuf_adjustRawValues,
-      convertAdjustedToMicroVoltsFxn: ADCBuf_convertAdjustedToMicroVolts,
+      closeFxn: close,
+      controlFxn: control,
+      initFxn: () => DRIVER.init(),
+      openFxn: open,
+      convertFxn: convert,
+      convertCancelFxn: convertCancel,
+      getResolutionFxn: getResolution,
+      adjustRawValuesFxn: adjustRawValues,
+      convertAdjustedToMicroVoltsFxn: convertAdjustedToMicroVolts,
     },
+    hwAttrs: { intPriority: LEAST_URGENT, swiPriority: 0 },
   },
 ];
 
-const [HANDLE] = ADCBuf_config;
-const DRIVER = new SoleInstance<AdcInstance>('ADCBuf', 'adc', HANDLE);
+const DRIVER = new SoleInstance<AdcInstance, ADCBuf_Handle>('ADCBuf', 'adc', ADCBuf_config);
 
-export function ADCBuf_init(): void {
-  DRIVER.init();
+/** A `table` of the guest's own takes the place of the driver's. */
+export function ADCBuf_init(table?: ConfigTable<ADCBuf_Config>): void {
+  DRIVER.init(table);
 }
 
 export function ADCBuf_Params_init(params?: Partial<ADCBuf_Params> | null): ADCBuf_Params {
@@ -63,26 +65,88 @@ export function ADCBuf_open(
   index: number,
   params?: Partial<ADCBuf_Params> | null,
 ): ADCBuf_Handle | null {
-  const chosen = params
-    ? { ...ADCBuf_Params_init(), blockingTimeout: 0, samplingFrequency: 0, ...params }
-    : ADCBuf_Params_init();
-  const instance = DRIVER.open(index, (kernel) => AdcInstance.open(kernel, HANDLE, chosen));
-  instance?.log(1, 'opened');
-  return instance ? HANDLE : null;
+  return DRIVER.dispatchOpen(index, params ?? ADCBuf_Params_init());
 }
 
 export function ADCBuf_close(handle: ADCBuf_Handle): void {
+  DRIVER.table('close', handle).closeFxn(handle);
+}
+
+/** The chip has no commands of its own. */
+export function ADCBuf_control(handle: ADCBuf_Handle, cmd: number, arg?: unknown): number {
+  return DRIVER.table('control', handle).controlFxn(handle, cmd, arg);
+}
+
+export function ADCBuf_convert(
+  handle: ADCBuf_Handle,
+  conversions: ADCBuf_Conversion | readonly ADCBuf_Conversion[],
+  channelCount = 1,
+): Promise<number> {
+  return DRIVER.table('convert', handle).convertFxn(handle, conversions, channelCount);
+}
+
+/** A one-shot conversion gets its callback, with an error status; a continuous one gets none. */
+export function ADCBuf_convertCancel(handle: ADCBuf_Handle): number {
+  return DRIVER.table('convertCancel', handle).convertCancelFxn(handle);
+}
+
+export function ADCBuf_getResolution(handle: ADCBuf_Handle): number {
+  return DRIVER.table('getResolution', handle).getResolutionFxn(handle);
+}
+
+/** Corrects for this chip's gain, in place. The ADC itself has corrected for the offset. */
+export function ADCBuf_adjustRawValues(
+  handle: ADCBuf_Handle,
+  sampleBuffer: Uint16Array,
+  sampleCount: number,
+  adcChannel: number,
+): number {
+  return DRIVER.table('adjustRawValues', handle).adjustRawValuesFxn(
+    handle,
+    sampleBuffer,
+    sampleCount,
+    adcChannel,
+  );
+}
+
+export function ADCBuf_convertAdjustedToMicroVolts(
+  handle: ADCBuf_Handle,
+  adcChannel: number,
+  adjustedSampleBuffer: Uint16Array,
+  outputMicroVoltBuffer: Uint32Array,
+  sampleCount: number,
+): number {
+  return DRIVER.table('convertAdjustedToMicroVolts', handle).convertAdjustedToMicroVoltsFxn(
+    handle,
+    adcChannel,
+    adjustedSampleBuffer,
+    outputMicroVoltBuffer,
+    sampleCount,
+  );
+}
+
+// The driver's own function table.
+
+function open(handle: ADCBuf_Handle, params?: Partial<ADCBuf_Params> | null): ADCBuf_Handle | null {
+  const chosen = params
+    ? { ...ADCBuf_Params_init(), blockingTimeout: 0, samplingFrequency: 0, ...params }
+    : ADCBuf_Params_init();
+  return DRIVER.open(handle, (kernel, { attributes }) =>
+    AdcInstance.open(kernel, handle, chosen, attributes),
+  );
+}
+
+function close(handle: ADCBuf_Handle): void {
   const instance = DRIVER.release(handle);
   instance?.close();
   instance?.log(1, 'closed');
 }
 
-/** The chip has no commands of its own. */
-export function ADCBuf_control(handle: ADCBuf_Handle, _cmd: number, _arg?: unknown): number {
+function control(handle: ADCBuf_Handle, _cmd: number, _arg?: unknown): number {
   return DRIVER.use('control', handle) ? ADCBuf_STATUS_UNDEFINEDCMD : ADCBuf_STATUS_ERROR;
 }
 
-export function ADCBuf_convert(
+function convert(
   handle: ADCBuf_Handle,
   conversions: ADCBuf_Conversion | readonly ADCBuf_Conversion[],
   channelCount = 1,
@@ -95,18 +159,16 @@ export function ADCBuf_convert(
   return instance.convert(conversion, channelCount);
 }
 
-/** A one-shot conversion gets its callback, with an error status; a continuous one gets none. */
-export function ADCBuf_convertCancel(handle: ADCBuf_Handle): number {
+function convertCancel(handle: ADCBuf_Handle): number {
   return DRIVER.use('convertCancel', handle)?.cancel() ?? ADCBuf_STATUS_ERROR;
 }
 
-export function ADCBuf_getResolution(handle: ADCBuf_Handle): number {
+function getResolution(handle: ADCBuf_Handle): number {
   DRIVER.use('getResolution', handle);
   return adcBoard(currentKernel()).bits;
 }
 
-/** Corrects for this chip's gain, in place. The ADC itself has corrected for the offset. */
-export function ADCBuf_adjustRawValues(
+function adjustRawValues(
   handle: ADCBuf_Handle,
   sampleBuffer: Uint16Array,
   sampleCount: number,
@@ -123,7 +185,7 @@ export function ADCBuf_adjustRawValues(
   return ADCBuf_STATUS_SUCCESS;
 }
 
-export function ADCBuf_convertAdjustedToMicroVolts(
+function convertAdjustedToMicroVolts(
   handle: ADCBuf_Handle,
   adcChannel: number,
   adjustedSampleBuffer: Uint16Array,

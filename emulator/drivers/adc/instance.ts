@@ -6,6 +6,7 @@ import { CLOSE_WHILE_PENDING } from '../../kernel/diagnostics.js';
 import { requireBuffer, ticksToDuration } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { KernelSemaphore } from '../../kernel/semaphore.js';
+import type { Priorities } from '../config-table.js';
 import { ADC_CONVERSION_REFUSED, ADC_TIMEOUT_TOO_SHORT } from './diagnostics.js';
 import { highestFrequency } from './hardware.js';
 import { Sampler } from './sampler.js';
@@ -59,19 +60,27 @@ export class AdcInstance {
     private readonly handle: ADCBuf_Handle,
     private readonly params: ADCBuf_Params,
     private readonly sampler: Sampler,
+    private readonly swiPriority: number | undefined,
   ) {
     this.blocking = params.returnMode === ADCBuf_RETURN_MODE_BLOCKING;
     this.continuous = params.recurrenceMode === ADCBuf_RECURRENCE_MODE_CONTINUOUS;
   }
 
   /** The instance, or why there is none. */
-  static open(kernel: Kernel, handle: ADCBuf_Handle, params: ADCBuf_Params): AdcInstance | string {
+  static open(
+    kernel: Kernel,
+    handle: ADCBuf_Handle,
+    params: ADCBuf_Params,
+    { intPriority, swiPriority }: Priorities,
+  ): AdcInstance | string {
     const fault = faultOfParams(kernel, params);
     if (fault) return fault;
     const continuous = params.recurrenceMode === ADCBuf_RECURRENCE_MODE_CONTINUOUS;
-    const sampler = Sampler.open(kernel, params.samplingFrequency, continuous);
+    const sampler = Sampler.open(kernel, params.samplingFrequency, continuous, intPriority);
     if (!sampler) return 'other drivers hold the DMA channels that the ADC can use';
-    return new AdcInstance(kernel, handle, params, sampler);
+    const instance = new AdcInstance(kernel, handle, params, sampler, swiPriority);
+    instance.log(1, 'opened');
+    return instance;
   }
 
   close(): void {
@@ -102,7 +111,15 @@ export class AdcInstance {
     const { complete, firstBuffer } = this;
     if (!this.sampler.stop()) return ADCBuf_STATUS_ERROR;
     this.log(1, 'conversion cancelled');
-    if (!this.continuous && firstBuffer) complete?.(firstBuffer, ADCBuf_STATUS_ERROR);
+    if (this.continuous || !firstBuffer) return ADCBuf_STATUS_SUCCESS;
+    const report = (): void => complete?.(firstBuffer, ADCBuf_STATUS_ERROR);
+    if (this.blocking) {
+      report();
+    } else {
+      // A callback never runs in a task, where a blocking call in it would go unnoticed.
+      this.kernel.handlers.createSwi(report, this.swiPriority).post();
+      this.kernel.charge(1);
+    }
     return ADCBuf_STATUS_SUCCESS;
   }
 

@@ -42,6 +42,7 @@ export class Sampler {
     private readonly hz: number,
     private readonly data: DmaChannel,
     private readonly restarter: DmaChannel | undefined,
+    priority: number | undefined,
   ) {
     this.hold = new StandbyHold(kernel, 'adc');
     this.enableByte = kernel.memory.pin(Uint8Array.of(1));
@@ -51,15 +52,22 @@ export class Sampler {
     writeAdc(kernel, IMASK0, IMASK0.DMADONE.mask);
     writeAdc(kernel, IMASK2, IMASK2.MEMRESIFG0.mask);
     this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions.adc, () => this.interrupt(), {
+      priority,
       awaitsInput: false,
     });
   }
 
   /** Undefined when the DMA channels are taken. */
-  static open(kernel: Kernel, hz: number, continuous: boolean): Sampler | undefined {
+  static open(
+    kernel: Kernel,
+    hz: number,
+    continuous: boolean,
+    priority?: number,
+  ): Sampler | undefined {
     const data = DmaChannel.open(kernel, 'adc');
     const restarter = data && continuous ? DmaChannel.open(kernel, { event: 'adc' }) : undefined;
-    if (data && (restarter || !continuous)) return new Sampler(kernel, hz, data, restarter);
+    if (data && (restarter || !continuous))
+      return new Sampler(kernel, hz, data, restarter, priority);
     data?.close();
     return undefined;
   }

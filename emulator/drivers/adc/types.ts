@@ -1,3 +1,5 @@
+import type { Priorities } from '../config-table.js';
+
 export const ADCBuf_CMD_RESERVED = 32;
 export const ADCBuf_STATUS_RESERVED = -32;
 export const ADCBuf_STATUS_SUCCESS = 0;
@@ -74,6 +76,8 @@ export interface ADCBuf_FxnTable {
 
 export interface ADCBuf_Config {
   readonly fxnTablePtr: Readonly<ADCBuf_FxnTable>;
+  readonly object?: object;
+  readonly hwAttrs?: Priorities;
 }
 
 export type ADCBuf_Handle = ADCBuf_Config;

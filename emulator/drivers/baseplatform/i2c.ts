@@ -129,6 +129,19 @@ class I2cPort implements Port<Config, bp_i2c_tf_t>, Carrier<bp_i2c_tf_t> {
   abort(): void {
     this.engine?.cancel();
   }
+
+  recover(deadline: number): number {
+    const { engine, kernel } = this;
+    if (engine === undefined) return c.BP_ERR_DISABLED;
+    if (!(engine instanceof I2cController)) return c.BP_ERR_INVALID;
+    if (kernel.now + engine.recoveryTime > deadline) return c.BP_ERR_TIMEOUT;
+    return engine.recover() ? c.BP_SUCCESS : c.BP_ERR_BUS_BUSY;
+  }
+
+  settle(timeout: number): Promise<boolean> {
+    const { engine } = this;
+    return engine instanceof I2cController ? engine.settle(timeout) : Promise.resolve(true);
+  }
 }
 
 const i2c = new Module<bp_i2c_board_def_t, bp_i2c_cfg_t, bp_i2c_tf_t>({
@@ -169,11 +182,6 @@ export const {
 /** Specific to this driver: a master frees a stuck SDA with clock pulses. */
 export function bp_i2c_bus_recover(hndl: bp_i2c_hndl_t, timeout_ms?: number): Promise<number> {
   return i2c.wait('bus_recover', hndl, timeout_ms, (instance, deadline) =>
-    instance.exclusively(deadline, () => {
-      const { engine } = instance.port as I2cPort;
-      if (engine === undefined) return c.BP_ERR_DISABLED;
-      if (!(engine instanceof I2cController)) return c.BP_ERR_INVALID;
-      return engine.recover() ? c.BP_SUCCESS : c.BP_ERR_BUS_BUSY;
-    }),
+    instance.exclusively(deadline, () => (instance.port as I2cPort).recover(deadline), 'any'),
   );
 }

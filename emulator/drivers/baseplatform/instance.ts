@@ -1,6 +1,6 @@
 import type { Kernel } from '../../kernel/kernel.js';
 import * as c from './common.js';
-import { type Carrier, Lane } from './lane.js';
+import { type Carrier, Lane, type Rest } from './lane.js';
 
 /** One block's engine, as a module drives it. */
 export interface Port<Config, Transfer> {
@@ -42,13 +42,13 @@ export class Instance<Config, Transfer extends c.bp_tf_t> {
     return this.lanes.findLast((lane) => lane.lastStatus !== c.BP_SUCCESS)?.lastStatus ?? 0;
   }
 
-  /** Runs `work` once every lane is idle. With `aborts`, only blocking transfers are waited for. */
-  async exclusively(deadline: number, work: () => number, aborts = false): Promise<number> {
+  /** Runs `work` once every lane is idle. To be `settled`, asynchronous transfers are aborted. */
+  async exclusively(deadline: number, work: () => number, rest: Rest = 'drained'): Promise<number> {
     const held: Lane<Transfer>[] = [];
     try {
       for (const lane of this.lanes) {
-        if (aborts) lane.abort();
-        if (!(await lane.lock(deadline, !aborts))) return c.BP_ERR_TIMEOUT;
+        if (rest === 'settled') lane.abort();
+        if (!(await lane.lock(deadline, rest))) return c.BP_ERR_TIMEOUT;
         held.push(lane);
       }
       return work();

@@ -20,7 +20,12 @@ export interface Carrier<Transfer> {
   outgoing?(transfer: Transfer): Uint8Array | undefined;
   /** Waits for what finished transfers have left in the hardware. */
   drain?(timeout: number): Promise<boolean>;
+  /** Waits for the wire to come to rest after an abort or a timeout. */
+  settle?(timeout: number): Promise<boolean>;
 }
+
+/** What must have happened on the wire before a lane counts as idle. */
+export type Rest = 'drained' | 'settled' | 'any';
 
 /** An asynchronous transfer, from its start until its callback has returned. */
 interface Flight {
@@ -50,14 +55,15 @@ export class Lane<Transfer extends c.bp_tf_t> {
     this.swi = kernel.handlers.createSwi(() => this.callBack());
   }
 
-  /** Takes the mutex and, if `drains`, waits for the wire. On false it holds nothing. */
-  async lock(deadline: number, drains: boolean): Promise<boolean> {
+  /** Takes the mutex and waits for the wire. On false it holds nothing. */
+  async lock(deadline: number, rest: Rest): Promise<boolean> {
     if (!(await this.mutex.pend(this.left(deadline)))) return false;
+    if (rest === 'any' || !this.enabled) return true;
     const { carrier } = this;
-    if (!drains || !this.enabled || !carrier.drain) return true;
-    const drained = await carrier.drain(this.left(deadline));
-    if (!drained) this.unlock();
-    return drained;
+    const wait = (rest === 'drained' && carrier.drain) || carrier.settle;
+    if (!wait || (await wait.call(carrier, this.left(deadline)))) return true;
+    this.unlock();
+    return false;
   }
 
   unlock(): void {

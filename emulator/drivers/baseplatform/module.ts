@@ -76,7 +76,11 @@ export class Module<
         this.wait(name, hndl, timeout_ms, (instance, deadline) =>
           name === 'enable' && instance.enabled
             ? c.BP_SUCCESS
-            : instance.exclusively(deadline, () => instance[name](), name === 'reset'),
+            : instance.exclusively(
+                deadline,
+                () => instance[name](),
+                name === 'reset' ? 'settled' : 'drained',
+              ),
         );
     const query = <Value>(
       name: string,
@@ -136,7 +140,7 @@ export class Module<
         }),
       idle_wait: (hndl, timeout_ms) =>
         this.wait(idleName, hndl, timeout_ms, async ({ lanes }, deadline) => {
-          if (!(await lanes[index].lock(deadline, true))) return c.BP_ERR_TIMEOUT;
+          if (!(await lanes[index].lock(deadline, 'drained'))) return c.BP_ERR_TIMEOUT;
           lanes[index].unlock();
           return c.BP_SUCCESS;
         }),

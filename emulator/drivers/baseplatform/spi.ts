@@ -1,5 +1,6 @@
 /** BASEplatform's SPI module. */
 import { SPI_REGISTERS } from '../../../peripherals/spi/registers.js';
+import { US } from '../../../scheduler/time.js';
 import { bytesOf, requireBuffer } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Call } from '../../kernel/task.js';
@@ -43,6 +44,9 @@ export const g_spi1_def: bp_spi_board_def_t = boardDefinition('spi1');
 type Config = Required<bp_spi_cfg_t>;
 
 const BLOCKS = ['spi0', 'spi1'] as const;
+
+/** An abort lets a frame end only if that takes a small part of a timeout's 1 ms unit. */
+const ABORT_PATIENCE = 100 * US;
 
 const STATUSES: Record<SpiOutcome, number> = {
   completed: c.BP_SUCCESS,
@@ -129,7 +133,7 @@ class SpiPort implements Port<Config, bp_spi_tf_t>, Carrier<bp_spi_tf_t> {
   }
 
   abort(): void {
-    this.engine?.abort();
+    this.engine?.abort(ABORT_PATIENCE);
   }
 
   private framesOf({ p_tx_buf, p_rx_buf, len }: bp_spi_tf_t): number {

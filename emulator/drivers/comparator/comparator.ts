@@ -1,4 +1,5 @@
 import { fillDefaults } from '../../kernel/driver-support.js';
+import { type ConfigTable, LEAST_URGENT } from '../config-table.js';
 import { SoleInstance } from '../sole-instance.js';
 import { ComparatorInstance, type Edge } from './instance.js';
 
@@ -44,6 +45,8 @@ export interface Comparator_FxnTable {
 
 export interface Comparator_Config {
   readonly fxnTablePtr: Readonly<Comparator_FxnTable>;
+  readonly object?: object;
+  readonly hwAttrs?: { readonly intPriority?: number };
 }
 
 export type Comparator_Handle = Comparator_Config;
@@ -51,28 +54,33 @@ export type Comparator_Handle = Comparator_Config;
 export const Comparator_config: readonly Comparator_Config[] = [
   {
     fxnTablePtr: {
-      closeFxn: Comparator_close,
-      getLevelFxn: Comparator_getLevel,
-      getTriggerFxn: Comparator_getTrigger,
-      initFxn: Comparator_init,
-      openFxn: (_, params) => Comparator_open(0, params),
-      setTriggerFxn: Comparator_setTrigger,
-      startFxn: Comparator_start,
-      stopFxn: Comparator_stop,
+      closeFxn: close,
+      getLevelFxn: getLevel,
+      getTriggerFxn: getTrigger,
+      initFxn: () => DRIVER.init(),
+      openFxn: open,
+      setTriggerFxn: setTrigger,
+      startFxn: start,
+      stopFxn: stop,
     },
+    hwAttrs: { intPriority: LEAST_URGENT },
   },
 ];
 
-const [HANDLE] = Comparator_config;
-const DRIVER = new SoleInstance<ComparatorInstance>('Comparator', 'comparator', HANDLE);
+const DRIVER = new SoleInstance<ComparatorInstance, Comparator_Handle>(
+  'Comparator',
+  'comparator',
+  Comparator_config,
+);
 /** By trigger. */
 const EDGES: readonly Edge[] = [undefined, 'rising', 'falling'];
 
 const isTrigger = (trigger: number): boolean => [...EDGES.keys()].includes(trigger);
 const triggerOf = (edge: Edge): Comparator_Trigger => EDGES.indexOf(edge) as Comparator_Trigger;
 
-export function Comparator_init(): void {
-  DRIVER.init();
+/** A `table` of the guest's own takes the place of the driver's. */
+export function Comparator_init(table?: ConfigTable<Comparator_Config>): void {
+  DRIVER.init(table);
 }
 
 export function Comparator_Params_init(
@@ -89,41 +97,28 @@ export function Comparator_open(
   index: number,
   params?: Partial<Comparator_Params> | null,
 ): Comparator_Handle | null {
-  const { callbackFxn, trigger = Comparator_TRIGGER_NONE } = params ?? Comparator_Params_init();
-  const opened = DRIVER.open(index, (kernel) => {
-    if (!isTrigger(trigger)) return `${trigger} is not a trigger`;
-    const instance: ComparatorInstance = new ComparatorInstance(kernel, EDGES[trigger], () =>
-      callbackFxn?.(HANDLE, Comparator_STATUS_SUCCESS, triggerOf(instance.edge)),
-    );
-    return instance;
-  });
-  return opened ? HANDLE : null;
+  return DRIVER.dispatchOpen(index, params ?? Comparator_Params_init());
 }
 
 export function Comparator_close(handle: Comparator_Handle): void {
-  DRIVER.release(handle)?.close();
+  DRIVER.table('close', handle).closeFxn(handle);
 }
 
 /** Spins for the 110 µs that the output takes to settle. */
 export function Comparator_start(handle: Comparator_Handle): number {
-  const instance = DRIVER.use('start', handle);
-  if (!instance || instance.running) return Comparator_STATUS_ERROR;
-  instance.start();
-  return Comparator_STATUS_SUCCESS;
+  return DRIVER.table('start', handle).startFxn(handle);
 }
 
 export function Comparator_stop(handle: Comparator_Handle): void {
-  DRIVER.use('stop', handle)?.stop();
+  DRIVER.table('stop', handle).stopFxn(handle);
 }
 
 export function Comparator_getLevel(handle: Comparator_Handle): Comparator_OutputLevel {
-  const instance = DRIVER.use('getLevel', handle);
-  if (!instance?.running) return Comparator_OUTPUT_NOT_AVAILABLE;
-  return instance.high ? Comparator_OUTPUT_HIGH : Comparator_OUTPUT_LOW;
+  return DRIVER.table('getLevel', handle).getLevelFxn(handle);
 }
 
 export function Comparator_getTrigger(handle: Comparator_Handle): Comparator_Trigger {
-  return triggerOf(DRIVER.use('getTrigger', handle)?.edge);
+  return DRIVER.table('getTrigger', handle).getTriggerFxn(handle);
 }
 
 /** A running comparator is stopped and started again, and misses any edge in those 110 µs. */
@@ -131,6 +126,51 @@ export function Comparator_setTrigger(
   handle: Comparator_Handle,
   trigger: Comparator_Trigger,
 ): number {
+  return DRIVER.table('setTrigger', handle).setTriggerFxn(handle, trigger);
+}
+
+// The driver's own function table.
+
+function open(
+  handle: Comparator_Handle,
+  params?: Partial<Comparator_Params> | null,
+): Comparator_Handle | null {
+  const { callbackFxn, trigger = Comparator_TRIGGER_NONE } = params ?? Comparator_Params_init();
+  return DRIVER.open(handle, (kernel, { attributes }) => {
+    if (!isTrigger(trigger)) return `${trigger} is not a trigger`;
+    const onEdge = (): void =>
+      callbackFxn?.(handle, Comparator_STATUS_SUCCESS, triggerOf(instance.edge));
+    const instance = new ComparatorInstance(kernel, EDGES[trigger], onEdge, attributes.intPriority);
+    return instance;
+  });
+}
+
+function close(handle: Comparator_Handle): void {
+  DRIVER.release(handle)?.close();
+}
+
+function start(handle: Comparator_Handle): number {
+  const instance = DRIVER.use('start', handle);
+  if (!instance || instance.running) return Comparator_STATUS_ERROR;
+  instance.start();
+  return Comparator_STATUS_SUCCESS;
+}
+
+function stop(handle: Comparator_Handle): void {
+  DRIVER.use('stop', handle)?.stop();
+}
+
+function getLevel(handle: Comparator_Handle): Comparator_OutputLevel {
+  const instance = DRIVER.use('getLevel', handle);
+  if (!instance?.running) return Comparator_OUTPUT_NOT_AVAILABLE;
+  return instance.high ? Comparator_OUTPUT_HIGH : Comparator_OUTPUT_LOW;
+}
+
+function getTrigger(handle: Comparator_Handle): Comparator_Trigger {
+  return triggerOf(DRIVER.use('getTrigger', handle)?.edge);
+}
+
+function setTrigger(handle: Comparator_Handle, trigger: Comparator_Trigger): number {
   const instance = DRIVER.use('setTrigger', handle);
   if (!instance || !isTrigger(trigger)) return Comparator_STATUS_ERROR;
   instance.setEdge(EDGES[trigger]);

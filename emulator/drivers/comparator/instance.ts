@@ -36,6 +36,7 @@ export class ComparatorInstance {
     private readonly kernel: Kernel,
     public edge: Edge,
     onEdge: () => void,
+    priority: number | undefined,
   ) {
     this.address = kernel.chip.base.sys0 + LPCMPCFG.offset;
     kernel.write32(this.address, wiringOf(kernel));
@@ -46,6 +47,7 @@ export class ComparatorInstance {
       onEdge();
     };
     this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions.comparator, interrupt, {
+      priority,
       awaitsInput: false,
     });
   }

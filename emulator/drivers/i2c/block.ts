@@ -2,6 +2,7 @@ import { I2C } from '../../../peripherals/i2c/block.js';
 import { I2C_REGISTERS } from '../../../peripherals/i2c/registers.js';
 import type { Hwi } from '../../kernel/handlers.js';
 import type { Kernel } from '../../kernel/kernel.js';
+import type { Priorities } from '../config-table.js';
 import { muxPin, requirePin, unmuxPin } from '../gpio/pins.js';
 import { releaseDependency, setDependency } from '../power/resources.js';
 
@@ -13,6 +14,9 @@ export interface I2cPins {
   scl?: number;
   sda?: number;
 }
+
+/** What a board file says about the block. */
+export type I2cWiring = I2cPins & Priorities;
 
 type Role = 'controller' | 'target';
 
@@ -47,15 +51,16 @@ export class I2cBlock {
     return this[role] !== undefined || byGuest;
   }
 
-  /** The first to open chooses the pins. */
-  open(role: Role, onInterrupt: () => void, pins: I2cPins = {}): void {
+  /** The first to open chooses the pins and the interrupt's priority. */
+  open(role: Role, onInterrupt: () => void, wiring: I2cWiring = {}): void {
     const { kernel } = this;
-    for (const pin of [pins.scl, pins.sda]) if (pin !== undefined) requirePin(kernel, pin);
+    for (const pin of [wiring.scl, wiring.sda]) if (pin !== undefined) requirePin(kernel, pin);
     this[role] = onInterrupt;
     if (this.hwi) return;
     setDependency(kernel, I2C_BLOCK);
-    this.mux(pins);
+    this.mux(wiring);
     this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions.i2c0, () => this.interrupt(), {
+      priority: wiring.intPriority,
       awaitsInput: false,
     });
   }

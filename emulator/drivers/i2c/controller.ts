@@ -1,6 +1,6 @@
 import { hex } from '../../../bus/format.js';
 import { I2C_REGISTERS, tenBitHeader } from '../../../peripherals/i2c/registers.js';
-import { formatFrequency } from '../../../scheduler/time.js';
+import { formatFrequency, SECOND } from '../../../scheduler/time.js';
 import { Alarm } from '../../kernel/alarm.js';
 import {
   CHANGED_IN_FLIGHT,
@@ -14,8 +14,8 @@ import { KernelSemaphore } from '../../kernel/semaphore.js';
 import type { Call } from '../../kernel/task.js';
 import { StandbyHold } from '../power/resources.js';
 import { bitRateOf, dividerFor } from './bit-rate.js';
-import { I2C_BLOCK, i2cBlock, type I2cBlock, type I2cPins } from './block.js';
-import { pulseBusFree } from './recovery.js';
+import { I2C_BLOCK, i2cBlock, type I2cBlock, type I2cWiring } from './block.js';
+import { pulseBusFree, RECOVERY_PERIODS } from './recovery.js';
 import { type I2cRequest, type I2cStatus, Job } from './request.js';
 
 const { CCR, CCTL, CSTA } = I2C_REGISTERS;
@@ -34,6 +34,7 @@ export class I2cController {
   private readonly inFlight = new Set<object>();
   private readonly swi: Swi;
   private readonly hold: StandbyHold;
+  private readonly woundUp: KernelSemaphore;
   private active: Job | undefined = undefined;
   /** Over on the wire, but not yet reported by the Swi. */
   private ended: Job | undefined = undefined;
@@ -45,13 +46,15 @@ export class I2cController {
   private constructor(
     private readonly kernel: Kernel,
     private readonly block: I2cBlock,
+    swiPriority: number | undefined,
   ) {
-    this.swi = kernel.handlers.createSwi(() => this.reportAndGoOn());
+    this.swi = kernel.handlers.createSwi(() => this.reportAndGoOn(), swiPriority);
     this.hold = new StandbyHold(kernel, I2C_BLOCK);
+    this.woundUp = new KernelSemaphore(kernel, { waitsFor: 'SCL of i2c0 to be released' });
   }
 
   /** Gives undefined, with a diagnostic, if the controller is taken or cannot make the rate. */
-  static open(kernel: Kernel, hz: number, pins?: I2cPins): I2cController | undefined {
+  static open(kernel: Kernel, hz: number, wiring?: I2cWiring): I2cController | undefined {
     const block = i2cBlock(kernel);
     if (block.isTaken('controller')) {
       block.probe.report(DRIVER_OPEN_REFUSED, 'the I2C controller is open already; close it first');
@@ -59,8 +62,8 @@ export class I2cController {
     }
     const tpr = dividerFor(block, hz);
     if (tpr === undefined) return undefined;
-    const engine = new I2cController(kernel, block);
-    block.open('controller', () => engine.interrupt(), pins);
+    const engine = new I2cController(kernel, block, wiring?.swiPriority);
+    block.open('controller', () => engine.interrupt(), wiring);
     kernel.write32(block.at.CTPR, tpr);
     engine.enable();
     block.log(1, `controller opened at ${formatFrequency(bitRateOf(block, tpr))}`);
@@ -70,6 +73,23 @@ export class I2cController {
   /** How many requests have not been reported yet. */
   get pending(): number {
     return this.queue.length + (this.active ? 1 : 0) + (this.ended ? 1 : 0);
+  }
+
+  /** Whether the guest's own struct belongs to a request that has not been reported yet. */
+  holds(transaction: object): boolean {
+    return this.inFlight.has(transaction);
+  }
+
+  /** How long `recover` takes at most, in ns. */
+  get recoveryTime(): number {
+    return (
+      ((RECOVERY_PERIODS + (this.windingUp ? LONGEST_COMMAND : 0)) * SECOND) / this.readBitRate()
+    );
+  }
+
+  /** Blocks the calling task until a transfer that was given up has had its STOP, for `timeout` ns. */
+  settle(timeout: number): Promise<boolean> {
+    return this.windingUp ? this.woundUp.pend(timeout) : Promise.resolve(true);
   }
 
   /** In Hz, read from the divider. */
@@ -159,7 +179,7 @@ export class I2cController {
       kernel.busy(period);
     kernel.write32(this.block.at.CIMR, 0);
     kernel.modify32(this.block.at.CCR, CCR.CFE.mask, 0);
-    this.windingUp = false;
+    this.endWindUp();
   }
 
   // The queue.
@@ -195,6 +215,7 @@ export class I2cController {
     if (this.active || this.ended || this.windingUp) return;
     const job = (this.active = this.queue.shift());
     if (job === undefined) return this.keepsBus ? undefined : this.hold.release();
+    if (job.request.void) return this.end('invalid');
     const { kernel, block } = this;
     const { address, write, read, tenBit } = job.request;
     this.hold.take();
@@ -223,6 +244,11 @@ export class I2cController {
     this.keepsBus = false;
     this.windingUp = true;
     this.kernel.write32(this.block.at.CCTL, STOP);
+  }
+
+  private endWindUp(): void {
+    this.windingUp = false;
+    while (this.woundUp.waiting > 0) this.woundUp.post();
   }
 
   private timeOut(job: Job): void {
@@ -275,7 +301,7 @@ export class I2cController {
     if (job === undefined || status & FAILED) {
       if (!(status & IDLE)) return kernel.write32(this.block.at.CCTL, STOP);
       if (job) return this.endInHwi(job, failureOf(status, job));
-      this.windingUp = false;
+      this.endWindUp();
       return this.swi.post();
     }
     if (this.reading) job.store(byte);

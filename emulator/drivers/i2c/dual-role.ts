@@ -5,6 +5,7 @@ import { TRANSACTION_REUSED } from '../../kernel/diagnostics.js';
 import { ticksToDuration } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Call } from '../../kernel/task.js';
+import type { Priorities } from '../config-table.js';
 import { MCUPLUS_TICK } from '../mcuplus-tick.js';
 import { STANDARD_BIT_RATES } from './bit-rate.js';
 import { I2C_BLOCK } from './block.js';
@@ -80,12 +81,13 @@ export class DualRole<Callback> {
   static open<Callback>(
     kernel: Kernel,
     params: Params<Callback> | null | undefined,
+    priorities: Priorities,
   ): DualRole<Callback> | string | undefined {
     const { transferMode, transferCallbackFxn, bitRate = 0, ...own } = params ?? {};
     const blocks = transferMode !== MODE_CALLBACK;
     const callback = blocks ? undefined : (transferCallbackFxn ?? undefined);
     if (!blocks && !callback) return 'I2C_MODE_CALLBACK needs a transferCallbackFxn';
-    const controller = I2cController.open(kernel, STANDARD_BIT_RATES[bitRate]);
+    const controller = I2cController.open(kernel, STANDARD_BIT_RATES[bitRate], priorities);
     const address =
       own.targetAddress ?? own.slaveAddress ?? kernel.hardware.optionsOf(I2C).i2cSlaveAddress;
     return controller && new DualRole(kernel, controller, callback, address);
@@ -94,6 +96,11 @@ export class DualRole<Callback> {
   close(): void {
     this.controller.close();
     this.target?.close();
+  }
+
+  /** Whether `transaction` is in flight, in either role. */
+  holds(transaction: Transaction): boolean {
+    return this.answering.has(transaction) || this.controller.holds(transaction);
   }
 
   /** `rate` is one of the API's constants. */
@@ -136,15 +143,14 @@ export class DualRole<Callback> {
     if (write.length + read.length === 0) return Promise.resolve('invalid');
     const target = (this.target ??= I2cTargetQueue.open(this.kernel, this.ownAddress));
     if (target === undefined) return Promise.resolve('invalid');
-    const earlier = { received: 0, sent: 0 };
     const request: I2cTargetRequest = {
       read: unlessEmpty(read),
       write: unlessEmpty(write),
       timeout: durationOf(transaction),
       done: (status, received, sent) => {
         this.answering.delete(transaction);
-        transaction.readCount = received || earlier.received;
-        transaction.writeCount = sent || earlier.sent;
+        transaction.readCount = received;
+        transaction.writeCount = sent;
         report(status);
       },
     };
@@ -154,12 +160,8 @@ export class DualRole<Callback> {
         askForBuffers(transaction, request, received, sent, () => report('restart'));
       return Promise.resolve(target.submit(request) ? 'ok' : 'invalid');
     }
-    if (request.read && request.write) {
-      request.restarted = (received, sent) => {
-        earlier.received = received || earlier.received;
-        earlier.sent = sent || earlier.sent;
-      };
-    }
+    // With both buffers it lasts until the STOP, and the counts are those of the last START.
+    if (request.read && request.write) request.restarted = () => undefined;
     return target.transfer(request);
   }
 }

@@ -4,6 +4,8 @@ import type { I2cBlock } from './block.js';
 
 /** Eight bits and an ACK: enough for a target at any point of a byte. */
 const PULSES = 9;
+/** The pulses, the STOP, and time to move the pins. */
+export const RECOVERY_PERIODS = PULSES + 3;
 
 /** Clocks SCL from a GPIO at `hz` and sends a STOP. Gives true if both lines are then high. */
 export function pulseBusFree(kernel: Kernel, block: I2cBlock, hz: number): boolean {

@@ -10,7 +10,7 @@ export type I2cStatus =
   | 'bus-busy'
   | 'timeout'
   | 'cancelled'
-  /** Refused at once: the transaction is in flight already, or the engine is closed. */
+  /** The request is void, its transaction is in flight already, or the engine is closed. */
   | 'invalid';
 
 export const NO_BYTES = new Uint8Array();
@@ -33,6 +33,8 @@ export interface I2cRequest {
   tenBit?: boolean;
   write: Uint8Array;
   read: Uint8Array;
+  /** It ends as `invalid` when its turn comes, and the wire is left alone. */
+  void?: boolean;
   /** Leaves out the STOP after success, so that the next request begins with a repeated START. */
   keepBus?: boolean;
   /** As in an SMBus block read: the first byte read says how many follow, and `read` is cut to fit. */

@@ -2,7 +2,7 @@ import { Alarm } from '../../kernel/alarm.js';
 import { CLOSE_WHILE_PENDING } from '../../kernel/diagnostics.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { KernelSemaphore } from '../../kernel/semaphore.js';
-import type { I2cPins } from './block.js';
+import type { I2cWiring } from './block.js';
 import { I2C_TARGET_DIRECTION } from './diagnostics.js';
 import { I2cTarget, type I2cTargetListener } from './target.js';
 
@@ -49,9 +49,9 @@ export class I2cTargetQueue implements I2cTargetListener {
   private constructor(private readonly kernel: Kernel) {}
 
   /** It listens at once. Gives undefined, with a diagnostic, if it is refused. */
-  static open(kernel: Kernel, address: number, pins?: I2cPins): I2cTargetQueue | undefined {
+  static open(kernel: Kernel, address: number, wiring?: I2cWiring): I2cTargetQueue | undefined {
     const queue = new I2cTargetQueue(kernel);
-    queue.engine = I2cTarget.open(kernel, address, queue, pins);
+    queue.engine = I2cTarget.open(kernel, address, queue, wiring);
     queue.engine?.start();
     return queue.engine && queue;
   }

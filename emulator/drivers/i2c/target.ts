@@ -3,14 +3,14 @@ import { I2C_REGISTERS } from '../../../peripherals/i2c/registers.js';
 import { DRIVER_OPEN_REFUSED } from '../../kernel/diagnostics.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { StandbyHold } from '../power/resources.js';
-import { I2C_BLOCK, i2cBlock, type I2cBlock, type I2cPins } from './block.js';
+import { I2C_BLOCK, i2cBlock, type I2cBlock, type I2cWiring } from './block.js';
 
 const { CCR, TACKCTL, TCTL, TRIS, TSTA } = I2C_REGISTERS;
 const ALL_EVENTS = TRIS.DATARIS.mask | TRIS.STARTRIS.mask | TRIS.STOPRIS.mask;
 
 /** What a target does with each event. All run in the Hwi, and SCL stays low until they return. */
 export interface I2cTargetListener {
-  /** The target has been addressed. The direction shows with the first byte. */
+  /** The target has been addressed. */
   started(restart: boolean): void;
   /** While this gives false the next byte waits, with SCL held, until `resume`. */
   ready(): boolean;
@@ -40,7 +40,7 @@ export class I2cTarget {
     kernel: Kernel,
     address: number,
     listener: I2cTargetListener,
-    pins?: I2cPins,
+    wiring?: I2cWiring,
   ): I2cTarget | undefined {
     const block = i2cBlock(kernel);
     const refusal = block.isTaken('target')
@@ -51,7 +51,7 @@ export class I2cTarget {
       return undefined;
     }
     const engine = new I2cTarget(kernel, block, listener);
-    block.open('target', () => engine.interrupt(), pins);
+    block.open('target', () => engine.interrupt(), wiring);
     kernel.write32(block.at.TOAR, address);
     kernel.write32(block.at.TACKCTL, TACKCTL.MANUAL.mask);
     block.log(1, `target opened at ${hex(address)}`);
@@ -75,6 +75,11 @@ export class I2cTarget {
     kernel.write32(this.block.at.TIMR, 0);
     kernel.write32(this.block.at.TCTL, 0);
     kernel.modify32(this.block.at.CCR, CCR.TFE.mask, 0);
+  }
+
+  /** Whether the controller addressed the target to write to it. */
+  get beingWritten(): boolean {
+    return TACKCTL.WRITING.from(this.kernel.read32(this.block.at.TACKCTL)) === 1;
   }
 
   /** Serves a byte that has waited for the listener to be ready. */

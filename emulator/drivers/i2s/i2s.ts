@@ -15,7 +15,7 @@ export * from './list.js';
 export * from './types.js';
 
 const HANDLE: I2S_Handle = Object.freeze({ index: 0 });
-const DRIVER = new SoleInstance<Engine>('I2S', BLOCK, HANDLE);
+const DRIVER = new SoleInstance<Engine, I2S_Handle>('I2S', BLOCK, [HANDLE]);
 
 function useFromTask(name: string, handle: I2S_Handle): Engine | undefined {
   currentKernel().requireTask(`I2S_${name}`);
@@ -53,14 +53,13 @@ export function I2S_open(index: number, params?: Partial<I2S_Params> | null): I2
   const full = Object.fromEntries(
     fields.map((field) => [field, given[field] ?? 0]),
   ) as unknown as I2S_Params;
-  const engine = DRIVER.open(index, (kernel) => {
+  return DRIVER.open(index, (kernel) => {
     const board = kernel.state(i2sBoard);
     const settings = workOutSettings(full, board.audioHz);
     return typeof settings === 'string'
       ? settings
       : new Engine(kernel, HANDLE, full, settings, board);
   });
-  return engine ? HANDLE : null;
 }
 
 /** Like `I2S_stopRead`, it polls until DMA is done, so it needs a task but no `await`. */

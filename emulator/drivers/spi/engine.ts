@@ -1,7 +1,9 @@
 import { SPI_REGISTERS } from '../../../peripherals/spi/registers.js';
+import { SECOND } from '../../../scheduler/time.js';
 import type { Hwi, Swi } from '../../kernel/handlers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Call } from '../../kernel/task.js';
+import type { Priorities } from '../config-table.js';
 import { watchPinEdges } from '../gpio/driver.js';
 import { makeOutput, muxPin, unmuxPin, writePin } from '../gpio/pins.js';
 import { releaseDependency, setDependency, StandbyHold } from '../power/resources.js';
@@ -51,20 +53,27 @@ export class SpiEngine {
     readonly block: SpiBlock,
     public config: SpiConfig,
     private readonly pump: Pump,
+    { intPriority, swiPriority }: Priorities,
   ) {
     this.base = kernel.chip.base[block];
     this.hold = new StandbyHold(kernel, block);
     setDependency(kernel, block);
     this.configure(config);
     this.muxedPin = muxPin(kernel, `${block}_cs`);
-    this.swi = kernel.handlers.createSwi(() => deliver(this.ended));
+    this.swi = kernel.handlers.createSwi(() => deliver(this.ended), swiPriority);
     this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions[block], () => this.service(), {
+      priority: intPriority,
       awaitsInput: !config.controller,
     });
   }
 
   /** Gives the reason when it cannot. */
-  static open(kernel: Kernel, index: number, config: SpiConfig): SpiEngine | string {
+  static open(
+    kernel: Kernel,
+    index: number,
+    config: SpiConfig,
+    priorities: Priorities = {},
+  ): SpiEngine | string {
     const block = SPI_BLOCKS[index] as SpiBlock | undefined;
     if (block === undefined) return `the chip has SPI instances 0 and 1, not ${index}`;
     if (kernel.handlers.hasHwi(kernel.chip.exceptions[block])) return `${block} is in use`;
@@ -72,7 +81,7 @@ export class SpiEngine {
     if (problem !== undefined) return problem;
     const pump = Pump.open(kernel, block);
     if (pump === undefined) return `the DMA channels of ${block} are taken; uart1 shares spi0's`;
-    return new SpiEngine(kernel, block, config, pump);
+    return new SpiEngine(kernel, block, config, pump, priorities);
   }
 
   /** Transfers whose `finished` has yet to be called. */
@@ -142,9 +151,12 @@ export class SpiEngine {
     });
   }
 
-  /** Ends every queued transfer now, and calls their `finished` before it returns. */
-  abort(): void {
-    deliver(this.halt());
+  /**
+   * Ends every queued transfer now, and calls their `finished` before it returns. A frame that takes
+   * longer than `patience` ns is cut off.
+   */
+  abort(patience = Infinity): void {
+    deliver(this.halt(patience));
   }
 
   /** The interrupt handler. It is safe to call at any time. */
@@ -211,12 +223,14 @@ export class SpiEngine {
     this.feed();
   }
 
-  /** Stops the hardware between frames, and ends the transfer that it was working on. */
-  private cutShort(outcome: SpiOutcome): void {
+  /** Stops the hardware, between frames if `patience` allows, and ends the transfer that it was working on. */
+  private cutShort(outcome: SpiOutcome, patience = Infinity): void {
     const { kernel, config, pump } = this;
     pump.stopSending();
     if (config.controller) {
       this.write(CTL0, this.read(CTL0) | CTL0.FIFORST.mask);
+      if ((config.bits * SECOND) / config.bitRate > patience)
+        this.write(CTL1, this.read(CTL1) & ~CTL1.EN.mask);
       while (this.read(STA) & STA.BUSY.mask)
         kernel.busy(Math.ceil(kernel.chip.clocks.cpu / config.bitRate / 2));
     }
@@ -227,9 +241,9 @@ export class SpiEngine {
   }
 
   /** Empties the queue, and gives what has ended to the caller rather than to the Swi. */
-  private halt(): Entry[] {
+  private halt(patience = Infinity): Entry[] {
     return this.atomically(() => {
-      if (this.queue.length > 0) this.cutShort('aborted');
+      if (this.queue.length > 0) this.cutShort('aborted', patience);
       while (this.queue.length > 0) this.end('aborted');
       return this.ended.splice(0);
     });

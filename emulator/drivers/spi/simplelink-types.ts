@@ -1,3 +1,5 @@
+import type { Priorities } from '../config-table.js';
+
 export const SPI_CMD_RESERVED = 32;
 export const SPI_STATUS_RESERVED = -32;
 export const SPI_STATUS_SUCCESS = 0;
@@ -100,7 +102,7 @@ export interface SPI_Config {
   readonly fxnTablePtr: SPI_FxnTable;
   /** Opaque: the state itself is kept for each board. */
   readonly object: object;
-  readonly hwAttrs: { readonly baseAddr: number; readonly intNum: number };
+  readonly hwAttrs: { readonly baseAddr: number; readonly intNum: number } & Priorities;
 }
 
 export type SPI_Handle = SPI_Config;

@@ -1,8 +1,9 @@
 import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
 import { fillDefaults, ticksToDuration } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
+import { type ConfigTable, LEAST_URGENT } from '../config-table.js';
 import { requirePin } from '../gpio/pins.js';
-import { Instances } from '../instances.js';
+import { Instances, type Opening } from '../instances.js';
 import { loadNumber } from '../pointer.js';
 import { SPI_BLOCKS, SpiEngine } from './engine.js';
 import { SpiInstance } from './simplelink-instance.js';
@@ -15,13 +16,14 @@ const FORMATS = [0, 1, 2, 3, 'ti', 'microwire'] as const;
 const NO_PIN = 0xff;
 
 const FXN_TABLE = Object.freeze<api.SPI_FxnTable>({
-  closeFxn: SPI_close,
-  controlFxn: SPI_control,
-  initFxn: SPI_init,
-  openFxn: (handle, params) => SPI_open(SPI_config.indexOf(handle), params),
-  transferFxn: SPI_transfer,
-  transferCancelFxn: SPI_transferCancel,
-  serviceISRFxn: SPI_serviceISR,
+  closeFxn: close,
+  controlFxn: control,
+  initFxn: () => DRIVER.init(),
+  openFxn: (handle, params) =>
+    DRIVER.open(handle, (kernel, opening) => create(kernel, opening, params ?? SPI_Params_init())),
+  transferFxn: transfer,
+  transferCancelFxn: transferCancel,
+  serviceISRFxn: serviceISR,
 });
 
 export const SPI_config: readonly api.SPI_Config[] = Object.freeze(
@@ -32,16 +34,19 @@ export const SPI_config: readonly api.SPI_Config[] = Object.freeze(
       hwAttrs: Object.freeze({
         baseAddr: DEFAULT_CHIP.base[block],
         intNum: DEFAULT_CHIP.exceptions[block],
+        intPriority: LEAST_URGENT,
+        swiPriority: 0,
       }),
     }),
   ),
 );
 export const SPI_count = SPI_config.length;
 
-const DRIVER = new Instances<SpiInstance>('SPI', SPI_BLOCKS, SPI_config);
+const DRIVER = new Instances<SpiInstance, api.SPI_Handle>('SPI', SPI_BLOCKS, SPI_config);
 
-export function SPI_init(): void {
-  DRIVER.init();
+/** A `table` of the guest's own takes the place of the driver's. */
+export function SPI_init(table?: ConfigTable<api.SPI_Config>): void {
+  DRIVER.init(table);
 }
 
 export function SPI_Params_init(params?: Partial<api.SPI_Params> | null): api.SPI_Params {
@@ -61,15 +66,40 @@ export function SPI_open(
   index: number,
   params?: Partial<api.SPI_Params> | null,
 ): api.SPI_Handle | null {
-  const instance = DRIVER.open(index, (kernel) =>
-    create(kernel, index, params ?? SPI_Params_init()),
-  );
-  return instance ? SPI_config[index] : null;
+  return DRIVER.dispatchOpen(index, params ?? SPI_Params_init());
 }
+
+export function SPI_close(handle: api.SPI_Handle): void {
+  DRIVER.table('close', handle).closeFxn(handle);
+}
+
+/** In callback mode it starts at once and needs no await. */
+export function SPI_transfer(
+  handle: api.SPI_Handle,
+  transaction: api.SPI_Transaction,
+): Promise<boolean> {
+  return DRIVER.table('transfer', handle).transferFxn(handle, transaction);
+}
+
+/** Calls back for every pending transaction before it returns. In blocking mode it does nothing. */
+export function SPI_transferCancel(handle: api.SPI_Handle): void {
+  DRIVER.table('transferCancel', handle).transferCancelFxn(handle);
+}
+
+export function SPI_serviceISR(handle: api.SPI_Handle): void {
+  DRIVER.table('serviceISR', handle).serviceISRFxn(handle);
+}
+
+/** Where C takes a pointer to a pin, `arg` is the pin's number, `{ value }` or an array. */
+export function SPI_control(handle: api.SPI_Handle, cmd: number, arg?: unknown): number {
+  return DRIVER.table('control', handle).controlFxn(handle, cmd, arg);
+}
+
+// The driver's own function table.
 
 function create(
   kernel: Kernel,
-  index: number,
+  { handle, unit, attributes }: Opening<api.SPI_Handle>,
   params: Partial<api.SPI_Params>,
 ): SpiInstance | string {
   const { transferMode = 0, transferTimeout = 0, transferCallbackFxn } = params;
@@ -85,43 +115,31 @@ function create(
   }
   const controller = mode === api.SPI_CONTROLLER;
   const config = { controller, bitRate, bits: dataSize, format, hardwareSelect: true };
-  const engine = SpiEngine.open(kernel, index, config);
+  const engine = SpiEngine.open(kernel, unit, config, attributes);
   if (typeof engine === 'string') return engine;
   const callback = blocks ? undefined : (transferCallbackFxn as api.SPI_CallbackFxn);
-  return new SpiInstance(
-    kernel,
-    SPI_config[index],
-    engine,
-    callback,
-    ticksToDuration(transferTimeout),
-  );
+  return new SpiInstance(kernel, handle, engine, callback, ticksToDuration(transferTimeout));
 }
 
-export function SPI_close(handle: api.SPI_Handle): void {
+function close(handle: api.SPI_Handle): void {
   DRIVER.release(handle)?.close();
 }
 
-/** In callback mode it starts at once and needs no await. */
-export function SPI_transfer(
-  handle: api.SPI_Handle,
-  transaction: api.SPI_Transaction,
-): Promise<boolean> {
+function transfer(handle: api.SPI_Handle, transaction: api.SPI_Transaction): Promise<boolean> {
   const { call, instance } = DRIVER.begin('transfer', handle);
   if (!transaction) throw new TypeError('SPI_transfer needs a transaction');
   return instance?.transfer(transaction, call) ?? Promise.resolve(false);
 }
 
-/** Calls back for every pending transaction before it returns. In blocking mode it does nothing. */
-export function SPI_transferCancel(handle: api.SPI_Handle): void {
+function transferCancel(handle: api.SPI_Handle): void {
   DRIVER.use('transferCancel', handle)?.cancel();
 }
 
-export function SPI_serviceISR(handle: api.SPI_Handle): void {
+function serviceISR(handle: api.SPI_Handle): void {
   DRIVER.use('serviceISR', handle)?.engine.service();
 }
 
-/** Where C takes a pointer to a pin, `arg` is the pin's number, `{ value }` or an array. */
-export function SPI_control(handle: api.SPI_Handle, cmd: number, arg?: unknown): number {
+function control(handle: api.SPI_Handle, cmd: number, arg?: unknown): number {
   const engine = DRIVER.use('control', handle)?.engine;
   if (engine === undefined) return api.SPI_STATUS_ERROR;
   const status = (done: boolean): number => (done ? api.SPI_STATUS_SUCCESS : api.SPI_STATUS_ERROR);

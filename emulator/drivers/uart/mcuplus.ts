@@ -6,6 +6,7 @@ import { CLOSE_WHILE_PENDING } from '../../kernel/diagnostics.js';
 import { enterDriver } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Call } from '../../kernel/task.js';
+import type { ConfigTable } from '../config-table.js';
 import { Instances } from '../instances.js';
 import { SystemP_FAILURE } from '../mcuplus-common.js';
 import { UART_FIELD_LEFT_OUT } from './diagnostics.js';
@@ -73,14 +74,15 @@ export const gUartConfig: readonly UART_Config[] = Object.freeze(
 );
 export const gUartConfigNum = gUartConfig.length;
 
-const DRIVER = new Instances<Instance>('UART', UART_BLOCKS, gUartConfig);
+const DRIVER = new Instances<Instance, UART_Handle>('UART', UART_BLOCKS, gUartConfig);
 
 /** As in C, a null handle only fails. */
 const use = (name: string, handle: Handle): Instance | undefined =>
   handle ? DRIVER.use(name, handle) : undefined;
 
-export function UART_init(): void {
-  DRIVER.init();
+/** A `table` of the guest's own takes the place of the driver's. */
+export function UART_init(table?: ConfigTable<UART_Config>): void {
+  DRIVER.init(table);
 }
 
 export function UART_deinit(): void {
@@ -88,8 +90,8 @@ export function UART_deinit(): void {
 }
 
 export function UART_open(index: number, prms?: Partial<UART_Params> | null): UART_Handle | null {
-  const instance = DRIVER.open(index, (kernel) => {
-    const engine = uartEngine(kernel, index) as UartEngine;
+  return DRIVER.open(index, (kernel, { handle, unit }) => {
+    const engine = uartEngine(kernel, unit) as UartEngine;
     const params = completeParams(prms);
     const problem = engine.claimed ? `${engine.block} is in use` : refuseParams(params);
     if (problem !== undefined) return problem;
@@ -100,9 +102,8 @@ export function UART_open(index: number, prms?: Partial<UART_Params> | null): UA
     }
     engine.claimed = true;
     engine.enable(toConfig(params));
-    return new Instance(kernel, gUartConfig[index], engine, params);
+    return new Instance(kernel, handle, engine, params);
   });
-  return instance?.handle ?? null;
 }
 
 /** Cancels what is pending, and then polls until the FIFO has been sent. */
@@ -127,7 +128,7 @@ function transfer(verb: 'read' | 'write', handle: Handle, trans: Transaction): P
   return instance?.[verb].transfer(trans, call) ?? Promise.resolve(SystemP_FAILURE);
 }
 
-/** It ends when the last byte is in the FIFO; `UART_flushTxFifo` waits for the rest. */
+/** It may end with bytes still in the FIFO; `UART_flushTxFifo` waits for the rest. */
 export function UART_write(handle: Handle, trans: Transaction): Promise<number> {
   return transfer('write', handle, trans);
 }

@@ -12,7 +12,7 @@ const DMA_BURST = 2;
 
 export const WRITER_CAUSES = TX | EOT | DMA_DONE;
 
-/** A write ends once its last byte is in the FIFO; in polled mode, once that byte is out. */
+/** A write ends at the interrupt by which its last byte is queued; in polled mode, once it is out. */
 export class UartWriter extends UartChannel {
   /** The FIFO interrupts at this many bytes or fewer. */
   trigger = 0;

@@ -23,7 +23,8 @@ type OperationCalls = {
 };
 
 interface VceApi extends OperationCalls {
-  init(): void;
+  /** In C the board file defines `config`. */
+  init(config?: { readonly hwAttrs?: { readonly intPriority?: number } }): void;
   startOperationSequence(): Promise<void>;
   stopOperationSequence(): void;
   prepareVectors(vecA: ComplexVector, vecB: ComplexVector): number;
@@ -64,7 +65,7 @@ export function createApi(prefix: string): VceApi {
 
   return {
     ...(Object.fromEntries(operationCalls) as OperationCalls),
-    init: define('init', (engine) => engine.init()),
+    init: define('init', (engine, _call, config) => engine.init(config?.hwAttrs?.intPriority)),
     startOperationSequence: define(
       'startOperationSequence',
       (engine, call) => engine.startSequence(call),

@@ -68,7 +68,7 @@ export class Engine {
     this.commandDone = new KernelSemaphore(kernel, { waitsFor: 'the VCE', binary: true });
   }
 
-  init(): void {
+  init(priority: number | undefined): void {
     if (this.initialised) return;
     const { kernel } = this;
     this.initialised = true;
@@ -81,6 +81,7 @@ export class Engine {
     while (!RIS.API.from(kernel.read32(kernel.chip.base.vce + RIS.offset)));
     kernel.write32(kernel.chip.base.vce + ICLR.offset, ICLR.API.mask);
     kernel.handlers.createHwi(kernel.chip.exceptions.vce, () => this.interrupt(), {
+      priority,
       awaitsInput: false,
     });
     kernel.write32(kernel.chip.base.vce + IMSET.offset, IMSET.API.mask);

@@ -2,6 +2,7 @@
 import { DEFAULT_CHIP } from '../../../../peripherals/chips/list.js';
 import { currentKernel } from '../../../kernel/current.js';
 import { enterDriver, fillDefaults } from '../../../kernel/driver-support.js';
+import { type ConfigTable, LEAST_URGENT } from '../../config-table.js';
 import { Instances } from '../../instances.js';
 import { SystemP_FAILURE, SystemP_SUCCESS, SystemP_TIMEOUT } from '../../mcuplus-common.js';
 import { I2C_BLOCK } from '../block.js';
@@ -32,16 +33,22 @@ const HANDLE: c.I2C_Handle = Object.freeze({
   hwAttrs: Object.freeze({
     baseAddr: DEFAULT_CHIP.base.i2c0,
     intNum: DEFAULT_CHIP.exceptions.i2c0,
+    intPriority: LEAST_URGENT,
   }),
 });
 
-const DRIVER = new Instances<DualRole<c.I2C_CallbackFxn>>('I2C', [I2C_BLOCK], [HANDLE]);
+const DRIVER = new Instances<DualRole<c.I2C_CallbackFxn>, c.I2C_Handle>(
+  'I2C',
+  [I2C_BLOCK],
+  [HANDLE],
+);
 
 const resultOf = (done: boolean | null | undefined): number =>
   done ? SystemP_SUCCESS : SystemP_FAILURE;
 
-export function I2C_init(): void {
-  DRIVER.init();
+/** A `table` of the guest's own takes the place of the driver's. */
+export function I2C_init(table?: ConfigTable<c.I2C_Config>): void {
+  DRIVER.init(table);
 }
 
 export function I2C_deinit(): void {
@@ -92,7 +99,7 @@ export function I2C_Memory_Transaction_init(
 }
 
 export function I2C_open(idx: number, params?: Partial<c.I2C_Params> | null): c.I2C_Handle | null {
-  return DRIVER.open(idx, (kernel) => DualRole.open(kernel, params)) ? HANDLE : null;
+  return DRIVER.open(idx, (kernel, { attributes }) => DualRole.open(kernel, params, attributes));
 }
 
 export function I2C_close(handle: Handle): void {
@@ -101,7 +108,7 @@ export function I2C_close(handle: Handle): void {
 
 export function I2C_getHandle(index: number): c.I2C_Handle | null {
   enterDriver('I2C_getHandle');
-  return DRIVER.at(index) ? HANDLE : null;
+  return (DRIVER.at(index) && DRIVER.entry(index)) ?? null;
 }
 
 /** Gives a `SystemP_` code, and leaves the cause in `status`. Callback mode needs no await. */
@@ -114,10 +121,11 @@ export function I2C_transfer(
   if (!open || !transaction) return Promise.resolve(SystemP_FAILURE);
   const report = (outcome: Outcome): void => {
     transaction.status = STATUS_CODES[outcome];
-    open.callback?.(HANDLE, transaction, transaction.status);
+    open.callback?.(handle, transaction, transaction.status);
   };
+  const inFlight = open.holds(transaction);
   const conclude = (outcome: Outcome): number => {
-    if (outcome === 'invalid') transaction.status = STATUS_CODES.invalid;
+    if (outcome === 'invalid' && !inFlight) transaction.status = STATUS_CODES.invalid;
     return outcome === 'timeout' ? SystemP_TIMEOUT : resultOf(outcome === 'ok');
   };
   const address = transaction.targetAddress || transaction.slaveAddress || 0;

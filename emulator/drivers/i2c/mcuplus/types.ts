@@ -68,7 +68,11 @@ export interface I2C_Params extends OwnAddress {
 
 export interface I2C_Config {
   readonly object: object;
-  readonly hwAttrs: { readonly baseAddr: number; readonly intNum: number };
+  readonly hwAttrs: {
+    readonly baseAddr: number;
+    readonly intNum: number;
+    readonly intPriority?: number;
+  };
 }
 
 export type I2C_Handle = I2C_Config;

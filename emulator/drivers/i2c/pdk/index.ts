@@ -1,6 +1,7 @@
 /** The I2C driver of the J721E PDK. */
 import { DEFAULT_CHIP } from '../../../../peripherals/chips/list.js';
 import { fillDefaults } from '../../../kernel/driver-support.js';
+import { type ConfigTable, LEAST_URGENT } from '../../config-table.js';
 import { Instances } from '../../instances.js';
 import { loadNumber } from '../../pointer.js';
 import { I2C_BLOCK } from '../block.js';
@@ -31,24 +32,31 @@ const commands = new WeakMap<object, Required<c.I2C_TransactionCmd>>();
 export const I2C_config: c.I2C_config_list = Object.freeze([
   Object.freeze({
     fxnTablePtr: Object.freeze<c.I2C_FxnTable>({
-      closeFxn: I2C_close,
-      controlFxn: I2C_control,
-      initFxn: I2C_init,
-      openFxn: (_handle, params) => I2C_open(0, params),
-      transferFxn: I2C_transfer,
+      closeFxn: (handle) => DRIVER.release(handle)?.close(),
+      controlFxn: control,
+      initFxn: () => DRIVER.init(),
+      openFxn: (handle, params) =>
+        DRIVER.open(handle, (kernel, { attributes }) => DualRole.open(kernel, params, attributes)),
+      transferFxn: transfer,
     }),
     object: Object.freeze({}),
     hwAttrs: Object.freeze({
       baseAddr: DEFAULT_CHIP.base.i2c0,
       intNum: DEFAULT_CHIP.exceptions.i2c0,
+      intPriority: LEAST_URGENT,
     }),
   }),
 ]);
 
-const DRIVER = new Instances<DualRole<c.I2C_CallbackFxn>>('I2C', [I2C_BLOCK], I2C_config);
+const DRIVER = new Instances<DualRole<c.I2C_CallbackFxn>, c.I2C_Handle>(
+  'I2C',
+  [I2C_BLOCK],
+  I2C_config,
+);
 
-export function I2C_init(): void {
-  DRIVER.init();
+/** A `table` of the guest's own takes the place of the driver's. */
+export function I2C_init(table?: ConfigTable<c.I2C_Config>): void {
+  DRIVER.init(table);
 }
 
 export function I2C_Params_init(params?: Partial<c.I2C_Params> | null): c.I2C_Params {
@@ -85,11 +93,11 @@ export function I2C_transactionInit(transaction?: c.I2C_Transaction | null): c.I
 }
 
 export function I2C_open(idx: number, params?: Partial<c.I2C_Params> | null): c.I2C_Handle | null {
-  return DRIVER.open(idx, (kernel) => DualRole.open(kernel, params)) ? I2C_config[idx] : null;
+  return DRIVER.dispatchOpen(idx, params ?? I2C_Params_init());
 }
 
 export function I2C_close(handle: Handle): void {
-  if (handle) DRIVER.release(handle)?.close();
+  if (handle) DRIVER.table('close', handle).closeFxn(handle);
 }
 
 /** Gives an `I2C_STS_` code. In callback mode it starts at once and needs no await. */
@@ -98,6 +106,10 @@ export function I2C_transfer(
   transaction: c.I2C_Transaction | null,
 ): Promise<number> {
   if (!handle) return Promise.resolve(c.I2C_STS_ERR);
+  return DRIVER.table('transfer', handle).transferFxn(handle, transaction as c.I2C_Transaction);
+}
+
+function transfer(handle: c.I2C_Handle, transaction: c.I2C_Transaction | null): Promise<number> {
   const { call, instance: open } = DRIVER.begin('transfer', handle);
   if (!open || !transaction) return Promise.resolve(c.I2C_STS_ERR);
   const { validParams = ~0, masterMode = true, expandSA = false } = transaction;
@@ -141,6 +153,14 @@ export function I2C_control(
 ): number;
 export function I2C_control(handle: Handle, cmd: number, arg?: unknown): number | Promise<number>;
 export function I2C_control(handle: Handle, cmd: number, arg?: unknown): number | Promise<number> {
+  return (handle ? DRIVER.table('control', handle).controlFxn : control)(
+    handle as c.I2C_Handle,
+    cmd,
+    arg,
+  );
+}
+
+function control(handle: Handle, cmd: number, arg?: unknown): number | Promise<number> {
   const use = handle ? DRIVER.begin('control', handle) : undefined;
   const open = use?.instance;
   const statusOf = (done: boolean): number => (done ? c.I2C_STATUS_SUCCESS : c.I2C_STATUS_ERROR);

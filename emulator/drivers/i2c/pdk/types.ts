@@ -109,7 +109,11 @@ export interface I2C_FxnTable {
 export interface I2C_Config {
   readonly fxnTablePtr: I2C_FxnTable;
   readonly object: object;
-  readonly hwAttrs: { readonly baseAddr: number; readonly intNum: number };
+  readonly hwAttrs: {
+    readonly baseAddr: number;
+    readonly intNum: number;
+    readonly intPriority?: number;
+  };
 }
 
 export type I2C_Handle = I2C_Config;

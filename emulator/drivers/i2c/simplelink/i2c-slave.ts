@@ -1,11 +1,12 @@
 import { I2C } from '../../../../peripherals/i2c/block.js';
 import { fillDefaults } from '../../../kernel/driver-support.js';
 import type { Kernel } from '../../../kernel/kernel.js';
+import { type ConfigTable, type Attributes } from '../../config-table.js';
 import { Instances } from '../../instances.js';
 import { I2C_BLOCK } from '../block.js';
 import { viewOf } from '../request.js';
 import { I2cTargetQueue } from '../target-queue.js';
-import { HW_ATTRS, pinsOf } from './hw-attrs.js';
+import { HW_ATTRS, wiringOf } from './hw-attrs.js';
 import type { I2CCC26XX_HWAttrsV1, I2CCC26XX_I2CPinCfg } from './i2c-types.js';
 
 export const I2CSLAVE_CMD_RESERVED = 32;
@@ -59,12 +60,16 @@ interface Instance {
   readonly callback: I2CSlave_CallbackFxn | null | undefined;
 }
 
-function create(kernel: Kernel, params: Partial<I2CSlave_Params>): Instance | string | undefined {
+function create(
+  kernel: Kernel,
+  params: Partial<I2CSlave_Params>,
+  attributes: Attributes,
+): Instance | string | undefined {
   const blocks = params.transferMode !== I2CSLAVE_MODE_CALLBACK;
   const callback = blocks ? undefined : params.transferCallbackFxn;
   if (!blocks && !callback) return 'I2CSLAVE_MODE_CALLBACK needs a transferCallbackFxn';
   const address = params.slaveAddress ?? kernel.hardware.optionsOf(I2C).i2cSlaveAddress;
-  const queue = I2cTargetQueue.open(kernel, address, pinsOf(params.custom));
+  const queue = I2cTargetQueue.open(kernel, address, wiringOf(attributes, params.custom));
   return queue && { queue, callback };
 }
 
@@ -88,8 +93,9 @@ const FXN_TABLE = Object.freeze<I2CSlave_FxnTable>({
     DRIVER.use('control', handle);
     return I2CSLAVE_STATUS_UNDEFINEDCMD;
   },
-  initFxn: I2CSlave_init,
-  openFxn: (_handle, params) => I2CSlave_open(0, params),
+  initFxn: () => DRIVER.init(),
+  openFxn: (handle, params) =>
+    DRIVER.open(handle, (kernel, { attributes }) => create(kernel, params ?? {}, attributes)),
   readFxn: transferrer('read'),
   writeFxn: transferrer('write'),
 });
@@ -99,10 +105,11 @@ export const I2CSlave_config: readonly I2CSlave_Config[] = Object.freeze([
 ]);
 export const I2CSlave_count = I2CSlave_config.length;
 
-const DRIVER = new Instances<Instance>('I2CSlave', [I2C_BLOCK], I2CSlave_config);
+const DRIVER = new Instances<Instance, I2CSlave_Handle>('I2CSlave', [I2C_BLOCK], I2CSlave_config);
 
-export function I2CSlave_init(): void {
-  DRIVER.init();
+/** A `table` of the guest's own takes the place of the driver's. */
+export function I2CSlave_init(table?: ConfigTable<I2CSlave_Config>): void {
+  DRIVER.init(table);
 }
 
 export function I2CSlave_Params_init(params?: Partial<I2CSlave_Params> | null): I2CSlave_Params {
@@ -116,8 +123,7 @@ export function I2CSlave_open(
   index: number,
   params?: Partial<I2CSlave_Params> | null,
 ): I2CSlave_Handle | null {
-  const instance = DRIVER.open(index, (kernel) => create(kernel, params ?? {}));
-  return instance ? I2CSlave_config[index] : null;
+  return DRIVER.dispatchOpen(index, params ?? I2CSlave_Params_init());
 }
 
 export function I2CSlave_close(handle: I2CSlave_Handle): void {

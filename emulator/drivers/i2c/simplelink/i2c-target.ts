@@ -1,9 +1,10 @@
 import { fillDefaults } from '../../../kernel/driver-support.js';
+import type { ConfigTable } from '../../config-table.js';
 import { Instances } from '../../instances.js';
 import { I2C_BLOCK } from '../block.js';
 import { I2C_TARGET_NO_CALLBACK } from '../diagnostics.js';
 import { I2cTarget, type I2cTargetListener } from '../target.js';
-import { HW_ATTRS, pinsOf } from './hw-attrs.js';
+import { HW_ATTRS, wiringOf } from './hw-attrs.js';
 import type { I2CCC26XX_HWAttrsV1, I2CCC26XX_I2CPinCfg } from './i2c-types.js';
 
 export const I2CTarget_STATUS_SUCCESS = 0;
@@ -44,14 +45,19 @@ export const I2CTarget_count = I2CTarget_config.length;
 const DEFAULT_ADDRESS = 0x42;
 const NOTHING_TO_SEND = 0xff;
 
-const DRIVER = new Instances<I2cTarget>('I2CTarget', [I2C_BLOCK], I2CTarget_config);
+const DRIVER = new Instances<I2cTarget, I2CTarget_Handle>(
+  'I2CTarget',
+  [I2C_BLOCK],
+  I2CTarget_config,
+);
 
 function listenerFor(
   handle: I2CTarget_Handle,
   callback: I2CTarget_EventCallbackFxn,
+  beingWritten: () => boolean,
 ): I2cTargetListener {
   const val = new Uint8Array(1);
-  /** Addressed, and no byte has shown the direction yet. */
+  /** Addressed, and no event has been raised yet. */
   let fresh = false;
   let refused = false;
   const raise = (event: I2CTarget_Event, byte = 0): boolean => {
@@ -59,18 +65,13 @@ function listenerFor(
     val[0] = byte;
     return !((callback(handle, event, val) as number) < 0);
   };
-  // A read asks for its first byte at once, so an address with no byte was a write.
-  const announceWrite = (): void => {
-    if (fresh) refused = !raise(I2CTarget_Event_WRITE_REQUESTED);
-  };
   return {
     ready: () => true,
     started() {
-      announceWrite();
       fresh = true;
+      if (beingWritten()) refused = !raise(I2CTarget_Event_WRITE_REQUESTED);
     },
     received(byte) {
-      announceWrite();
       return !refused && raise(I2CTarget_Event_WRITE_RECEIVED, byte);
     },
     requested() {
@@ -78,14 +79,14 @@ function listenerFor(
       return raise(event, NOTHING_TO_SEND) ? val[0] : NOTHING_TO_SEND;
     },
     stopped() {
-      announceWrite();
       raise(I2CTarget_Event_STOP);
     },
   };
 }
 
-export function I2CTarget_init(): void {
-  DRIVER.init();
+/** A `table` of the guest's own takes the place of the driver's. */
+export function I2CTarget_init(table?: ConfigTable<I2CTarget_Config>): void {
+  DRIVER.init(table);
 }
 
 export function I2CTarget_Params_init(params?: Partial<I2CTarget_Params> | null): I2CTarget_Params {
@@ -99,18 +100,26 @@ export function I2CTarget_open(
   index: number,
   params?: Partial<I2CTarget_Params> | null,
 ): I2CTarget_Handle | null {
-  const handle = I2CTarget_config[index];
-  const engine = DRIVER.open(index, (kernel) => {
+  return DRIVER.open(index, (kernel, { handle, attributes }) => {
     const complain = (): void => {
       const message =
         'the target was addressed, but has no eventCallbackFxn; set one before I2CTarget_open';
       kernel.probe(I2C_BLOCK).report(I2C_TARGET_NO_CALLBACK, message);
     };
-    const listener = listenerFor(handle, params?.eventCallbackFxn ?? complain);
+    const listener = listenerFor(
+      handle,
+      params?.eventCallbackFxn ?? complain,
+      () => engine?.beingWritten === true,
+    );
     const address = params?.targetAddress ?? DEFAULT_ADDRESS;
-    return I2cTarget.open(kernel, address, listener, pinsOf(params?.custom));
+    const engine: I2cTarget | undefined = I2cTarget.open(
+      kernel,
+      address,
+      listener,
+      wiringOf(attributes, params?.custom),
+    );
+    return engine;
   });
-  return engine ? handle : null;
 }
 
 export function I2CTarget_start(handle: I2CTarget_Handle): void {

@@ -1,12 +1,13 @@
 import { fillDefaults, ticksToDuration } from '../../../kernel/driver-support.js';
 import type { Kernel } from '../../../kernel/kernel.js';
+import { type ConfigTable, type Attributes } from '../../config-table.js';
 import { Instances } from '../../instances.js';
 import { STANDARD_BIT_RATES } from '../bit-rate.js';
 import { I2C_BLOCK } from '../block.js';
 import { I2cController } from '../controller.js';
 import { I2C_TRANSACTION_EMPTY } from '../diagnostics.js';
 import { type I2cRequest, type I2cStatus, viewOf } from '../request.js';
-import { HW_ATTRS, pinsOf } from './hw-attrs.js';
+import { HW_ATTRS, wiringOf } from './hw-attrs.js';
 import * as api from './i2c-types.js';
 import type {
   I2C_Config,
@@ -41,18 +42,22 @@ interface Instance {
   tenBit: boolean;
 }
 
-function create(kernel: Kernel, params: Partial<I2C_Params>): Instance | string | undefined {
+function create(
+  kernel: Kernel,
+  params: Partial<I2C_Params>,
+  attributes: Attributes,
+): Instance | string | undefined {
   const blocks = params.transferMode !== api.I2C_MODE_CALLBACK;
   const callback = blocks ? undefined : (params.transferCallbackFxn ?? undefined);
   if (!blocks && !callback) return 'I2C_MODE_CALLBACK needs a transferCallbackFxn';
   const hz = STANDARD_BIT_RATES[params.bitRate ?? api.I2C_100kHz];
-  const engine = I2cController.open(kernel, hz, pinsOf(params.custom));
+  const engine = I2cController.open(kernel, hz, wiringOf(attributes, params.custom));
   return engine && { engine, callback, tenBit: params.addressMode === api.I2C_ADDRESS_MODE_10_BIT };
 }
 
 /** In blocking mode there is nothing that it applies to. */
-function cancel(): void {
-  const instance = DRIVER.use('cancel', I2C_config[0]);
+function cancel(handle: I2C_Handle): void {
+  const instance = DRIVER.use('cancel', handle);
   if (instance?.callback) instance.engine.cancel();
 }
 
@@ -62,13 +67,17 @@ function transfer(
   timeout?: number,
 ): Promise<number> {
   const name = timeout === undefined ? 'transfer' : 'transferTimeout';
-  const { kernel, call, instance } = DRIVER.begin(name, I2C_config[0]);
+  const { kernel, call, instance } = DRIVER.begin(name, handle);
   if (!transaction) throw new TypeError(`${call.name} needs a transaction`);
   const write = viewOf('writeBuf', transaction.writeBuf, transaction.writeCount);
   const read = viewOf('readBuf', transaction.readBuf, transaction.readCount);
-  if (instance === undefined || write.length + read.length === 0) {
+  const empty = write.length + read.length === 0;
+  if (instance && empty) {
     const message = `${call.name} fails, since writeCount and readCount are both 0; set at least one`;
-    if (instance) kernel.probe(I2C_BLOCK).report(I2C_TRANSACTION_EMPTY, message);
+    kernel.probe(I2C_BLOCK).report(I2C_TRANSACTION_EMPTY, message);
+  }
+  // In callback mode a failure is told to the callback, in its turn.
+  if (instance === undefined || (empty && !instance.callback)) {
     transaction.status = api.I2C_STATUS_INVALID_TRANS;
     return Promise.resolve(api.I2C_STATUS_ERROR);
   }
@@ -78,6 +87,7 @@ function transfer(
     tenBit,
     write,
     read,
+    void: empty,
     timeout: callback || timeout === undefined ? Infinity : ticksToDuration(timeout),
     transaction,
     onStart: () => (transaction.status = api.I2C_STATUS_INCOMPLETE),
@@ -86,7 +96,7 @@ function transfer(
       callback?.(handle, transaction, status === 'ok');
     },
   };
-  transaction.status = api.I2C_STATUS_QUEUED;
+  if (!engine.holds(transaction)) transaction.status = api.I2C_STATUS_QUEUED;
   if (!callback) return engine.transfer(request, call).then(resultOf);
   return Promise.resolve(resultOf(engine.submit(request, call) ? 'ok' : 'invalid'));
 }
@@ -97,13 +107,14 @@ function resultOf(status: I2cStatus): number {
 
 export const I2CCC26XX_fxnTable: I2C_FxnTable = Object.freeze<I2C_FxnTable>({
   cancelFxn: cancel,
-  closeFxn: () => DRIVER.release(I2C_config[0])?.engine.close(),
-  controlFxn() {
-    DRIVER.use('control', I2C_config[0]);
+  closeFxn: (handle) => DRIVER.release(handle)?.engine.close(),
+  controlFxn(handle) {
+    DRIVER.use('control', handle);
     return api.I2C_STATUS_UNDEFINEDCMD;
   },
   initFxn: () => DRIVER.init(),
-  openFxn: (_handle, params) => I2C_open(0, params),
+  openFxn: (handle, params) =>
+    DRIVER.open(handle, (kernel, { attributes }) => create(kernel, params ?? {}, attributes)),
   transferFxn: transfer,
 });
 
@@ -112,10 +123,11 @@ export const I2C_config: readonly I2C_Config[] = Object.freeze([
 ]);
 export const I2C_count = I2C_config.length;
 
-const DRIVER = new Instances<Instance>('I2C', [I2C_BLOCK], I2C_config);
+const DRIVER = new Instances<Instance, I2C_Handle>('I2C', [I2C_BLOCK], I2C_config);
 
-export function I2C_init(): void {
-  DRIVER.init();
+/** A `table` of the guest's own takes the place of the driver's. */
+export function I2C_init(table?: ConfigTable<I2C_Config>): void {
+  DRIVER.init(table);
 }
 
 export function I2C_Params_init(params?: Partial<I2C_Params> | null): I2C_Params {
@@ -132,7 +144,7 @@ export function I2C_Params_init(params?: Partial<I2C_Params> | null): I2C_Params
 }
 
 export function I2C_open(index: number, params?: Partial<I2C_Params> | null): I2C_Handle | null {
-  return DRIVER.open(index, (kernel) => create(kernel, params ?? {})) ? I2C_config[index] : null;
+  return DRIVER.dispatchOpen(index, params ?? I2C_Params_init());
 }
 
 export function I2C_close(handle: I2C_Handle): void {

@@ -5,6 +5,7 @@ import {
   alloc,
   BASE,
   busy,
+  context,
   createSemaphore,
   createTask,
   now,
@@ -364,4 +365,22 @@ describe('ADCBuf', () => {
     expect(outcomes).to.have.length(2);
     expect(outcomes[0]).to.deep.equal(outcomes[1]);
   });
+
+  it('calls back for a cancelled one-shot in a Swi, before the cancel returns', () =>
+    runGuest(async () => {
+      const contexts = [];
+      ti.ADCBuf_init();
+      const adc = ti.ADCBuf_open(0, {
+        ...ti.ADCBuf_Params_init(),
+        returnMode: ti.ADCBuf_RETURN_MODE_CALLBACK,
+        callbackFxn: () => contexts.push(context()),
+      });
+      await ti.ADCBuf_convert(
+        adc,
+        { samplesRequestedCount: 8, sampleBuffer: new Uint16Array(8) },
+        1,
+      );
+      ti.ADCBuf_convertCancel(adc);
+      expect(contexts).to.deep.equal(['swi']);
+    }));
 });

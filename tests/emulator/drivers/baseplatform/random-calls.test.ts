@@ -65,7 +65,8 @@ describe('BASEplatform under random calls from tasks and handlers', () => {
       );
       for (const task of running) await task.join();
       await usleep(300);
-      expect(await api.reset(hndl, 1)).to.equal(bp.BP_SUCCESS);
+      // A reset waits for a stretched clock to be let go.
+      expect(await api.reset(hndl, 1000)).to.equal(bp.BP_SUCCESS);
       await usleep(1000);
       // An enabled UART stays awake.
       if (bus !== 'uart') expect(Power_getConstraintMask()).to.equal(0);
