@@ -23,12 +23,21 @@ const isTimeHeading = (text: string): boolean =>
   );
 const isUnit = (text: string): boolean => /^(-?|[[(].*[\])]|[mµμun]?s)$/.test(text);
 
+/** Headings that only a protocol analyser writes. */
+const DECODED_HEADING =
+  /^(packet id|analy[sz]er name|decoded protocol result|start_time|ack\/nac?k|(parity|framing) error|m:s\.ms\.us.*|\d+:(i[2²]c|spi|uart)\b.*)$/i;
+/** A line as sigrok's decoders print it, or a row with a decoded byte or condition. */
+const DECODED_ROW = /^"?(\d+-\d+ |[\w²]+-\d+: )|\b(0x[\da-f]{2}|nac?k)\b/i;
+const EXPORT_RAW =
+  "it is an analyser's table of decoded data, not the levels of the wires; export the capture as raw data (Saleae Logic: File > Export Raw Data; PulseView: save the session, or export a VCD)";
+
 /** Reads up to the first row of data, and leaves `cells` on it. */
 function readLayout(lines: Lines, cells: Cells): Layout {
   let headings: string[] = [];
   /** sigrok lists its channels in a comment; by default its headings are all "logic". */
   let listed: string[] | undefined;
   let sampleRate: number | undefined;
+  let decoded = false;
   while (lines.next() && lines.number <= MAX_HEADER_LINES) {
     const line = lines.text();
     const separator = separatorOf(line);
@@ -39,6 +48,8 @@ function readLayout(lines: Lines, cells: Cells): Layout {
     cells.split(separator);
     if (lines.isComment || cells.count === 0) continue;
     const texts = cells.texts();
+    if (texts.some((text) => DECODED_HEADING.test(text))) lines.reject(EXPORT_RAW);
+    decoded ||= DECODED_ROW.test(line);
     const isLevel = (text: string): boolean => text === '0' || text === '1';
     const isNumbers = texts.every(
       (text, at) => !Number.isNaN(cells.number(at)) || TIMESTAMP.test(text),
@@ -54,6 +65,7 @@ function readLayout(lines: Lines, cells: Cells): Layout {
       isTimeHeading(heading) ? `${heading} ${texts[at]}` : heading;
     headings = areUnits ? headings.map(withUnit) : texts;
   }
+  if (decoded) lines.reject(EXPORT_RAW);
   return lines.reject('found no samples; expected a PulseView session (.sr), VCD or CSV');
 }
 
@@ -166,9 +178,14 @@ class CsvSteps implements Steps {
       const { column, mask, name } = wanted[i];
       const level = cells.number(column);
       if (level === 1) this.levels |= mask;
-      else if (level !== 0) cells.rejectNumber(column, `0 or 1 for ${name}`);
+      else if (level !== 0) this.rejectLevel(column, name);
     }
     return true;
+  }
+
+  private rejectLevel(column: number, name: string): never {
+    if (DECODED_ROW.test(this.cells.text(column))) this.lines.reject(EXPORT_RAW);
+    return this.cells.rejectNumber(column, `0 or 1 for ${name}`);
   }
 
   private nextRow(): boolean {

@@ -67,6 +67,30 @@ function findChunks(file: ByteFile): { format: Chunk; data: Chunk } {
   return file.reject(`the WAV file has no ${chunks.has('fmt ') ? 'data' : 'fmt'} chunk`);
 }
 
+/**
+ * Whether samples of `bits` in 4 bytes lie in the low ones, as ALSA's S24_LE has them. The format
+ * wants them in the high ones, and no header tells, so the spare bits of the data decide.
+ */
+function liesLow(file: ByteFile, data: Chunk, bits: number, extensible: boolean): boolean {
+  const spare = 32 - bits;
+  let [fitsLow, fitsHigh] = [true, true];
+  for (let at = 0; at < data.size && (fitsLow || fitsHigh); at += 4 * WINDOW_SAMPLES) {
+    const bytes = file.read(data.start + at, Math.min(4 * WINDOW_SAMPLES, data.size - at));
+    for (let i = 0; i + 4 <= bytes.length; i += 4) {
+      const word = bytes.readInt32LE(i);
+      fitsHigh &&= word << bits === 0;
+      fitsLow &&= word >>> bits === 0 || (word << spare) >> spare === word;
+    }
+    if (!fitsLow && (extensible || fitsHigh)) return false;
+  }
+  if (!fitsLow && !fitsHigh) {
+    file.reject(
+      `its ${bits}-bit samples use all of their 4 bytes, so it cannot be told where they lie; save it as packed ${bits}-bit or as 32-bit PCM`,
+    );
+  }
+  return fitsLow && !(fitsHigh && extensible);
+}
+
 class WavFile implements Sound {
   readonly sampleRate: number;
   readonly channels: number;
@@ -105,6 +129,11 @@ class WavFile implements Sound {
         `it holds ${bits}-bit ${ENCODINGS[encoding] ?? `samples of format ${encoding}`}; ` +
           'save it as PCM of 8 to 32 bits, or as float',
       );
+    const spare = 32 - this.bitsPerSample;
+    const padded = encoding === PCM && this.sampleSize === 4 && spare >= 8 && spare < 32;
+    if (padded && liesLow(file, data, this.bitsPerSample, extensible)) {
+      this.decode = (view, at) => view.getInt32(at, true) << spare;
+    }
     this.dataStart = data.start;
     this.frames = Math.floor(data.size / (this.sampleSize * this.channels));
   }

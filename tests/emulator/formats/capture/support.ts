@@ -44,13 +44,14 @@ export function formatChunk({
   rate = 8000,
   bits = 16,
   extensible = false,
+  container = bits as number,
 }) {
   const body = Buffer.alloc(extensible ? 40 : 16);
   body.writeUInt16LE(extensible ? 0xfffe : encoding, 0);
   body.writeUInt16LE(channels, 2);
   body.writeUInt32LE(rate, 4);
-  body.writeUInt32LE((rate * channels * bits) / 8, 8);
-  body.writeUInt16LE((channels * bits) / 8, 12);
+  body.writeUInt32LE((rate * channels * container) / 8, 8);
+  body.writeUInt16LE((channels * container) / 8, 12);
   body.writeUInt16LE(bits, 14);
   if (extensible) body.writeUInt16LE(encoding, 24);
   return chunk('fmt ', body);

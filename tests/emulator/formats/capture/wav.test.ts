@@ -16,6 +16,7 @@ function samplesOf(path) {
 const EXPECTED = [2 ** 30, -(2 ** 31)];
 const PCM16 = bytesOf(Int16Array.of(0x4000, -0x8000));
 const FORMAT = formatChunk({});
+const PADDED = formatChunk({ bits: 24, container: 32 });
 const ODD = Buffer.from('abc');
 
 describe('WAV files', () => {
@@ -24,6 +25,15 @@ describe('WAV files', () => {
     '16-bit': [FORMAT, chunk('data', PCM16)],
     '24-bit': [formatChunk({ bits: 24 }), chunk('data', Uint8Array.of(0, 0, 0x40, 0, 0, 0x80))],
     '32-bit': [formatChunk({ bits: 32 }), chunk('data', bytesOf(Int32Array.from(EXPECTED)))],
+    '24 bits in the high bytes of 4': [PADDED, chunk('data', bytesOf(Int32Array.from(EXPECTED)))],
+    '24 bits in the low bytes of 4, with the sign extended': [
+      PADDED,
+      chunk('data', bytesOf(Int32Array.of(0x40_0000, -0x80_0000))),
+    ],
+    '24 bits in the low bytes of 4, under a zero': [
+      PADDED,
+      chunk('data', bytesOf(Int32Array.of(0x40_0000, 0x80_0000))),
+    ],
     'float, clipped': [
       formatChunk({ encoding: 3, bits: 32 }),
       chunk('data', bytesOf(Float32Array.of(0.5, -7))),
@@ -46,6 +56,18 @@ describe('WAV files', () => {
     it(`reads ${name}`, () =>
       expect([...samplesOf(fileWith(riff(...chunks)))]).to.deep.equal(EXPECTED));
   }
+
+  it('takes quiet padded samples as high under an extensible header, unless their low byte is used', () => {
+    const format = formatChunk({ bits: 24, container: 32, extensible: true });
+    const read = (word) =>
+      samplesOf(fileWith(riff(format, chunk('data', bytesOf(Int32Array.of(word))))))[0];
+    expect([read(0x1200), read(0x1234)]).to.deep.equal([0x1200, 0x12_3400]);
+  });
+
+  it('refuses padded samples that could lie at either end', () => {
+    const file = fileWith(riff(PADDED, chunk('data', bytesOf(Int32Array.of(0x1234_5678)))));
+    expect(() => openWav(file)).to.throw('cannot be told where they lie');
+  });
 
   it('names what it cannot read', () => {
     const opening = (content) => () => openWav(fileWith(content));
