@@ -76,6 +76,9 @@ function defineCommands(
     .requiredOption('--device <type>', 'a type from "tickwire devices", or a file of your own')
     .option('--address <address>', "the device's I2C address", integerArgument(0, 0x3ff))
     .option('--mode <mode>', 'the SPI mode of the capture', integerArgument(0, 3))
+    .addOption(
+      new Option('--select <level>', 'where chip select is active').choices(['low', 'high']),
+    )
     .option(
       '--signals <role=name,...>',
       'which channel is which, such as scl=A,sda=B',

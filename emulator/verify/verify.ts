@@ -1,42 +1,64 @@
 import { plural } from '../../bus/format.js';
 import { formatTime } from '../../scheduler/time.js';
-import { InputError } from '../input/input-error.js';
-import { Chip, chipShape } from '../machine/chip.js';
-import { Machine } from '../machine/machine.js';
-import { attachDevice } from '../scenario/attach.js';
-import { DEVICE_TYPES } from '../scenario/catalogue.js';
-import { type EntryPoints, loadUserModule } from '../scenario/loader/modules.js';
-import * as f from '../input/fields.js';
-import { Source } from '../input/source.js';
-import { verifyI2c } from './i2c.js';
-import { verifySpi } from './spi.js';
-import type { Verifier } from './verifier.js';
+import type { EntryPoints } from '../scenario/loader/modules.js';
+import { Bench, ModelFailure, type VerifyOptions } from './bench.js';
+import { type Fit, fitTimes } from './fit-times.js';
+import type { Mismatch, Verdict } from './verifier.js';
 
-/** By the name of the bus without its number. */
-const VERIFIERS: Record<string, Verifier> = { i2c: verifyI2c, spi: verifySpi };
+export type { VerifyOptions };
 
-const verifierFor = (bus: string): Verifier | undefined => VERIFIERS[bus.replace(/\d+$/, '')];
-
-export interface VerifyOptions {
-  /** A device type, or the path of a model of the user's own. */
-  device: string;
-  address?: number;
-  mode?: number;
-  signals?: Record<string, string>;
-  set?: Record<string, string>;
+export interface VerifyResult {
+  /** `inconclusive`: nothing disagreed, but the capture would not have shown a wrong model. */
+  status: 'passed' | 'mismatch' | 'inconclusive';
+  passed: boolean;
+  report: string;
 }
 
-/** The scenario entry that the options stand for. A model in a file is on I2C if it has an address. */
-function entryFor({ device, address, set = {} }: VerifyOptions): Record<string, unknown> {
-  const place = address === undefined ? {} : { address };
-  if (!/\.[cm]?[jt]s$/i.test(device)) {
-    const bus = DEVICE_TYPES.filter(({ type }) => type === device.toLowerCase())
-      .flatMap(({ buses }) => buses)
-      .find(verifierFor);
-    return { bus, ...set, ...place, type: device };
+const SETTLES =
+  'a capture that reads an id or a checksum, or reads back what it wrote, would settle it';
+
+function describeMismatch({ time, what, difference }: Mismatch, device: string): string {
+  const how =
+    typeof difference === 'string'
+      ? difference
+      : `expected ${difference.expected} (capture), actual ${difference.actual} (${device})`;
+  return `mismatch at ${formatTime(time)}, ${what}: ${how}`;
+}
+
+function describeFit({ settings, mismatch }: Fit): string {
+  const flags = Object.entries(settings).map(([name, time]) => `--set ${name}=${time}`);
+  const extent = mismatch ? `up to ${formatTime(mismatch.time)}` : 'the whole capture';
+  return `the timing differs: ${flags.join(' ')} fits ${extent}`;
+}
+
+function describeCounts({ transfers, acknowledges, compared, learned }: Verdict): string {
+  const acks = acknowledges === undefined ? '' : `${plural(acknowledges, 'acknowledge')} and `;
+  return `${plural(transfers, 'transfer')}, ${acks}${plural(compared, 'byte')} compared, ${learned} learned`;
+}
+
+function whyInconclusive({ flaw, compared, learned }: Verdict, device: string): string | undefined {
+  if (flaw !== undefined || compared > 0) return flaw;
+  return learned > 0
+    ? `every byte read was learned from the capture, so ${device} predicted none; ${SETTLES}`
+    : `the capture reads nothing from the part, so no answer of ${device} was compared; ${SETTLES}`;
+}
+
+async function judge(bench: Bench, capture: string, device: string): Promise<VerifyResult> {
+  const verdict = await bench.play();
+  const details = [describeCounts(verdict), ...verdict.notes];
+  const result = (status: VerifyResult['status'], headline: string): VerifyResult => ({
+    status,
+    passed: status === 'passed',
+    report: [headline, ...details].join('\n  '),
+  });
+  if (verdict.mismatch) {
+    const fit = await fitTimes(bench, verdict.mismatch);
+    if (fit) details.push(describeFit(fit));
+    return result('mismatch', describeMismatch(verdict.mismatch, device));
   }
-  const bus = address === undefined ? 'spi0' : 'i2c0';
-  return { type: 'custom', model: device, bus, ...place, options: set };
+  const doubt = whyInconclusive(verdict, device);
+  if (doubt) return result('inconclusive', `inconclusive: ${doubt}`);
+  return result('passed', `passed: ${device} answers as the part in ${capture} did`);
 }
 
 /** Compares a device model with a capture, and says how it went. A user's model may import `entryPoints`. */
@@ -44,33 +66,11 @@ export async function verifyCapture(
   capture: string,
   options: VerifyOptions,
   entryPoints: EntryPoints = {},
-): Promise<{ passed: boolean; report: string }> {
-  const entry = entryFor(options);
-  const hint = entry.model && entry.bus === 'spi0' ? ' (on SPI, as there is no --address)' : '';
-  const source = new Source('.', () => `--device ${options.device}${hint}`);
-  const machine = new Machine({ seed: 1, writesFiles: false, write: () => undefined }, 1);
-  const chip = new Chip(machine, '', source.parse(f.struct(chipShape()), {}));
-  await attachDevice(machine, chip, entry, source, (file) => loadUserModule(file, entryPoints));
-  const [attached] = machine.devices.values();
-  const verifier = verifierFor(attached.bus);
-  if (!verifier) throw new InputError(`a ${options.device} is not a part on an I2C or SPI bus`);
+): Promise<VerifyResult> {
   try {
-    const { signals, mode } = options;
-    const { transfers, compared, learned, mismatch } = verifier({
-      capture,
-      signals,
-      mode,
-      chip,
-      attached,
-    });
-    const counts = `${plural(transfers, 'transfer')}, ${plural(compared, 'byte')} compared, ${learned} learned`;
-    const headline = mismatch
-      ? `mismatch at ${formatTime(mismatch.time)}, ${mismatch.what}: expected ${mismatch.expected} (capture), actual ${mismatch.actual} (${options.device})`
-      : `passed: ${options.device} answers as the part in ${capture} did`;
-    return { passed: !mismatch, report: `${headline}\n  ${counts}` };
+    return await judge(new Bench(capture, options, entryPoints), capture, options.device);
   } catch (error) {
-    // A model of the user's own has thrown.
-    if (machine.control.outcome?.status !== 'failed') throw error;
-    return { passed: false, report: machine.control.outcome.reason };
+    if (!(error instanceof ModelFailure)) throw error;
+    return { status: 'mismatch', passed: false, report: error.message };
   }
 }

@@ -18,11 +18,12 @@ export const selectField = (f: FieldKit) => ({
   ),
 });
 
-/** Has `target` selected by a pin, which the board pulls up. */
+/** Has `target` selected by a pin, which the board pulls to its idle level. */
 export function selectByPin(wire: SpiWire, target: Target, chip: ChipFrame, number: number): void {
   const pin = chip.get(GPIO).ioc.pin(number);
-  const follow = (): void => wire.change(() => (target.pinAsserted = pin.level === 0));
-  pin.attach(target.name, 'pull-up');
+  const active = target.device.selectsHigh ? 1 : 0;
+  const follow = (): void => wire.change(() => (target.pinAsserted = pin.level === active));
+  pin.attach(target.name, active ? 'pull-down' : 'pull-up');
   pin.watch(follow);
   follow();
 }

@@ -16,6 +16,11 @@ export interface Device {
   /** The contents of a memory chip or a bank of registers. */
   readonly memory?: Uint8Array;
   inspect?(): Inspection;
+  /**
+   * `tickwire verify` calls this first. A capture begins at an unknown moment, so a status that the
+   * model would otherwise take from power-up is to be learned.
+   */
+  forget?(): void;
   /** Types bytes into a serial line. */
   send?(bytes: Uint8Array): void;
 }

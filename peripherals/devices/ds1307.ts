@@ -3,6 +3,7 @@ import { SECOND } from '../../scheduler/time.js';
 import { i2cPart } from '../board/i2c-socket.js';
 import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import type { Control, Inspection } from './device.js';
+import { DEVICE_UNKNOWN_COMMAND } from './diagnostics.js';
 
 const [SECONDS, MINUTES, HOURS, WEEKDAY, DATE, MONTH, YEAR, CONTROL] = [0, 1, 2, 3, 4, 5, 6, 7];
 const SIZE = 64;
@@ -29,6 +30,8 @@ function parseCalendarTime(value: unknown): Date | undefined {
 
 /** The DS1307 real-time clock with its 56 bytes of RAM. It counts only when something looks. */
 class Ds1307 implements I2cDevice {
+  readonly addresses = [0x68];
+  readonly readsFollowWrites = true;
   readonly controls: Record<'time', Control>;
 
   private readonly registers = new Uint8Array(SIZE);
@@ -74,7 +77,9 @@ class Ds1307 implements I2cDevice {
     if (this.pointerIsNext) {
       this.pointerIsNext = false;
       this.pointer = byte % SIZE;
-      return;
+      if (byte < SIZE) return;
+      const message = `a DS1307 has no register ${hex(byte)}; its last is ${hex(SIZE - 1)}`;
+      return this.context.report(DEVICE_UNKNOWN_COMMAND, message, hex(byte));
     }
     if (this.pointer === SECONDS) this.phaseKnown = true;
     this.store(byte);

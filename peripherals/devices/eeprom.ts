@@ -5,7 +5,8 @@ import type { DeviceType } from '../board/device-type.js';
 import { imageFields, type ImageOptions, loadImage } from '../board/image.js';
 import { i2cPart } from '../board/i2c-socket.js';
 import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
-import type { Inspection } from './device.js';
+import { type Control, type Inspection, switchControl } from './device.js';
+import { DEVICE_UNKNOWN_COMMAND } from './diagnostics.js';
 
 export const EEPROM_PAGE_WRAP: DiagnosticType = {
   code: 'eeprom-page-wrap',
@@ -23,10 +24,22 @@ export const EEPROM_BUSY: DiagnosticType = {
   remedy: 'After each write, poll for the ACK or wait out the write cycle.',
 };
 
+export const EEPROM_PROTECTED: DiagnosticType = {
+  code: 'eeprom-protected',
+  severity: 'warning',
+  meaning:
+    'An EEPROM was written while its WP pin was high. It acknowledges every byte, and stores none.',
+  remedy: 'Hold WP low until the STOP that ends the write.',
+};
+
+type EepromOptions = ImageOptions & { writeCycle: number; writeProtect?: unknown };
+
 interface EepromGeometry {
   size: number;
   pageSize: number;
   addressBytes: number;
+  /** It has a WP pin. */
+  protectable: boolean;
 }
 
 /** A transfer that met the write cycle. It is a mistake only if it is never made again. */
@@ -38,7 +51,10 @@ interface Refusal {
 
 /** A 24-series EEPROM. Bytes gather in a page buffer, and the STOP starts to program them. */
 class Eeprom implements I2cDevice {
+  readonly addresses = [0x50, 0x51, 0x52, 0x53, 0x54, 0x55, 0x56, 0x57];
+  readonly readsFollowWrites = true;
   readonly memory: Uint8Array;
+  readonly controls: Record<string, Control> = {};
 
   /** Which bytes have been written, loaded or learned. */
   private readonly known: Uint8Array;
@@ -48,10 +64,13 @@ class Eeprom implements I2cDevice {
   private received = 0;
   private writeStart = 0;
   private readyAt = 0;
+  private writeProtect: boolean;
+  /** The latest write stopped within the address. */
+  private halfAddressed = false;
   private refusal: Refusal | undefined = undefined;
 
   constructor(
-    private readonly context: I2cDeviceContext<ImageOptions & { writeCycle: number }>,
+    private readonly context: I2cDeviceContext<EepromOptions>,
     private readonly geometry: EepromGeometry,
   ) {
     this.memory = new Uint8Array(geometry.size).fill(0xff);
@@ -59,11 +78,19 @@ class Eeprom implements I2cDevice {
     this.page = new Uint8Array(geometry.pageSize);
     this.writeCycle = context.options.writeCycle;
     this.known.fill(1, 0, loadImage(context, this.memory));
+    this.writeProtect = context.options.writeProtect === true;
+    if (geometry.protectable) {
+      this.controls.writeProtect = switchControl(
+        () => this.writeProtect,
+        (high) => (this.writeProtect = high),
+      );
+    }
     context.onFinish(() => this.reportRefusal());
   }
 
   start(read: boolean): boolean {
     const ready = this.context.now() >= this.readyAt;
+    if (ready && read) this.checkAddressing();
     this.received = 0;
     if (!ready || this.refusal) this.followRetries(ready, read);
     return ready;
@@ -72,6 +99,7 @@ class Eeprom implements I2cDevice {
   write(byte: number): void {
     const { size, pageSize, addressBytes } = this.geometry;
     if (this.received++ < addressBytes) {
+      this.halfAddressed = this.received < addressBytes;
       this.writeStart = ((this.received > 1 ? this.writeStart << 8 : 0) | byte) % size;
       if (this.received === addressBytes) this.pointer = this.writeStart;
       return;
@@ -92,6 +120,10 @@ class Eeprom implements I2cDevice {
     const count = this.received - addressBytes;
     this.received = 0;
     if (count <= 0) return;
+    if (this.writeProtect) {
+      const message = `a write of ${plural(count, 'byte')} at ${hex(this.writeStart)} is acknowledged but not stored, since WP is high; take WP low first`;
+      return this.context.report(EEPROM_PROTECTED, message);
+    }
     const first = this.writeStart % pageSize;
     const base = this.writeStart - first;
     for (let i = 0; i < Math.min(count, pageSize); i++) {
@@ -115,6 +147,17 @@ class Eeprom implements I2cDevice {
   inspect(): Inspection {
     const left = this.readyAt - this.context.now();
     return { pointer: hex(this.pointer), programmingFor: left > 0 ? formatDuration(left) : 'no' };
+  }
+
+  /** A read must follow a whole address, and no more. */
+  private checkAddressing(): void {
+    const { addressBytes } = this.geometry;
+    if (!this.halfAddressed && this.received <= addressBytes) return;
+    const sent = plural(this.halfAddressed ? 1 : this.received, 'byte');
+    const effect = this.halfAddressed ? 'the pointer is undefined' : 'the rest is dropped';
+    const message = `a read follows a write of ${sent}, but this EEPROM takes an address of ${plural(addressBytes, 'byte')}, so ${effect}; send just the address, and end a write of data with a STOP`;
+    this.halfAddressed = false;
+    this.context.report(DEVICE_UNKNOWN_COMMAND, message);
   }
 
   /** Reports a refused transfer that has not been made again by now. */
@@ -151,6 +194,9 @@ function eeprom(type: string, geometry: EepromGeometry): DeviceType {
     address: 0x50,
     options: (f) => ({
       writeCycle: f.withDefault(f.duration(), '5ms', 'How long it NACKs after a write.'),
+      ...(geometry.protectable && {
+        writeProtect: f.withDefault(f.boolean(), false, 'WP is high. Also a control.'),
+      }),
       ...imageFields(f),
     }),
     create: (context) => new Eeprom(context, geometry),
@@ -158,7 +204,7 @@ function eeprom(type: string, geometry: EepromGeometry): DeviceType {
 }
 
 export const EEPROMS = [
-  eeprom('24aa025', { size: 256, pageSize: 16, addressBytes: 1 }),
-  eeprom('24lc64', { size: 8192, pageSize: 32, addressBytes: 2 }),
-  eeprom('24c256', { size: 32_768, pageSize: 64, addressBytes: 2 }),
+  eeprom('24aa025', { size: 256, pageSize: 16, addressBytes: 1, protectable: false }),
+  eeprom('24lc64', { size: 8192, pageSize: 32, addressBytes: 2, protectable: true }),
+  eeprom('24c256', { size: 32_768, pageSize: 64, addressBytes: 2, protectable: true }),
 ];

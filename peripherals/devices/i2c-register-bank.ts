@@ -20,6 +20,7 @@ const CONTROLLED_REGISTERS = 256;
 
 /** The commonest kind of part: a write sets a pointer, and further bytes go to or from there. */
 class RegisterBank implements I2cDevice {
+  readonly readsFollowWrites: boolean;
   readonly memory: Uint8Array;
   readonly controls: Record<string, Control> = {};
 
@@ -37,6 +38,7 @@ class RegisterBank implements I2cDevice {
         context.parse(['registers', register], (f) => f.integer(0, 256 ** width - 1), value),
       ]),
     );
+    this.readsFollowWrites = context.options.pointerWidth > 0;
     this.memory = new Uint8Array(size * width);
     this.known = new Uint8Array(size * width);
     for (const [register, value] of values) this.set(register, value);

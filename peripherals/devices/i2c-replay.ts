@@ -40,6 +40,34 @@ class Departures {
 const describeStart = (read: boolean, address: number): string =>
   `a ${read ? 'read from' : 'write to'} ${hex(address)}`;
 
+/** Software that polls as often as the recorded controller may be this much quicker about it. */
+const PACE_TOLERANCE = 0.1;
+
+/** How long after its last transfer a part was last seen busy, and first seen ready. */
+interface Wait {
+  busy: number;
+  ready: number;
+}
+
+/** For each message that a part took after it had refused its address. */
+function findWaits(messages: readonly RecordedMessage[]): Map<RecordedMessage, Wait> {
+  const waits = new Map<RecordedMessage, Wait>();
+  const parts = new Map<number, { since: number; busy?: number }>();
+  for (const message of messages) {
+    const { address, bytes, period, stopTime } = message;
+    const { since, busy } = parts.get(address) ?? { since: 0 };
+    // A part decides after the eighth bit.
+    const delay = bytes[0].ackTime - period - since;
+    if (!bytes[0].ack) {
+      parts.set(address, { since, busy: delay });
+      continue;
+    }
+    if (busy !== undefined) waits.set(message, { busy, ready: delay });
+    parts.set(address, { since: stopTime ?? bytes[bytes.length - 1].ackTime });
+  }
+  return waits;
+}
+
 /**
  * Answers as the captured targets did, message by message. After a departure it goes on from the
  * next message that fits, so a driver that leaves some transfers out still gets its answers.
@@ -51,7 +79,10 @@ class ReplayedTarget implements I2cDevice {
   private current: RecordedMessage | undefined = undefined;
   /** How many bytes of the current message have passed, the address included. */
   private position = 0;
-  private lastStopAt = 0;
+  /** When each address last took part in a transfer. */
+  private readonly answeredAt = new Map<number, number>();
+  private address = 0;
+  private readonly waits: Map<RecordedMessage, Wait>;
 
   constructor(
     private readonly site: Site,
@@ -59,12 +90,14 @@ class ReplayedTarget implements I2cDevice {
     private readonly startsAt: number,
   ) {
     this.departures = new Departures(site.probe);
+    this.waits = findWaits(messages);
   }
 
   start(read: boolean, address: number): boolean {
-    if (this.site.chip.scheduler.now < this.startsAt) return false;
+    if (this.now < this.startsAt) return false;
     this.endMessage();
-    this.skipOutlivedPolls();
+    if (this.stillBusy(address)) return false;
+    this.address = address;
     const expected = this.messages.at(this.next);
     const fits = (message: RecordedMessage): boolean =>
       message.address === address && message.read === read;
@@ -108,7 +141,7 @@ class ReplayedTarget implements I2cDevice {
 
   stop(): void {
     this.endMessage();
-    this.lastStopAt = this.site.chip.scheduler.now;
+    this.answeredAt.set(this.address, this.now);
   }
 
   inspect(): Inspection {
@@ -119,7 +152,8 @@ class ReplayedTarget implements I2cDevice {
     const { bytes, read } = this.current as RecordedMessage;
     const { ack, heldAfter } = bytes[this.position++];
     if (!read) busOf(this.site).stretch(heldAfter);
-    if (!ack) this.current = undefined;
+    if (ack) this.answeredAt.set(this.address, this.now);
+    else this.current = undefined;
     return ack;
   }
 
@@ -136,17 +170,27 @@ class ReplayedTarget implements I2cDevice {
     return this.current !== undefined;
   }
 
-  /** A guest that has waited as long as the captured controller polled need not poll too. */
-  private skipOutlivedPolls(): void {
-    const { messages, next } = this;
-    const busySince = messages[next - 1]?.stopTime;
-    if (busySince === undefined) return;
-    let ready = next;
-    while (messages.at(ready)?.bytes[0].ack === false) ready++;
+  /**
+   * A recorded part that refused its address is busy for a time, not for a number of polls. This
+   * skips the polls that the software has outwaited, and gives true for one more that is too early.
+   */
+  private stillBusy(address: number): boolean {
+    const { messages } = this;
+    let ready = this.next;
+    const refuses = (at: number): boolean =>
+      messages.at(at)?.address === address && !messages[at].bytes[0].ack;
+    while (refuses(ready)) ready++;
     const message = messages.at(ready);
-    if (!message || message.address !== messages[next].address) return;
-    if (this.site.chip.scheduler.now - this.lastStopAt >= message.time - busySince)
-      this.next = ready;
+    const wait = message?.address === address ? this.waits.get(message) : undefined;
+    if (wait === undefined) return false;
+    const elapsed = this.now - (this.answeredAt.get(address) ?? this.startsAt);
+    if (elapsed >= wait.ready) this.next = ready;
+    const early = elapsed < Math.max(wait.busy, wait.ready * (1 - PACE_TOLERANCE));
+    return this.next === ready && elapsed < wait.ready && early;
+  }
+
+  private get now(): number {
+    return this.site.chip.scheduler.now;
   }
 
   private endMessage(): void {

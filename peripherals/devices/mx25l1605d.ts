@@ -1,14 +1,27 @@
-import { COMMON_COMMANDS, KIB } from './spi-flash-commands.js';
+import { BLOCK_SIZE, COMMON_COMMANDS, KIB } from './spi-flash-commands.js';
 import { flashPart } from './spi-flash.js';
+
+const BLOCKS = 32;
+/** By BP3 to BP0: how many blocks are protected, at the top without BP3 and at the bottom with it. */
+const PROTECTED_BLOCKS = [0, 1, 2, 4, 8, 16, 32, 32, 32, 32, 16, 24, 28, 30, 31, 32];
+
+function protectedRange(status: number): [number, number] {
+  const level = (status >> 2) & 15;
+  const blocks = PROTECTED_BLOCKS[level];
+  return level < 8
+    ? [(BLOCKS - blocks) * BLOCK_SIZE, BLOCKS * BLOCK_SIZE]
+    : [0, blocks * BLOCK_SIZE];
+}
 
 export const MX25L1605D = flashPart({
   type: 'mx25l1605d',
   summary: 'Macronix MX25L1605D, 2 MiB of NOR flash.',
   size: 2048 * KIB,
   jedecId: [0xc2, 0x20, 0x15],
+  idRepeats: true,
   deviceId: 0x14,
   statusBits: 0xbc,
-  bottomBit: 0,
+  protectedRange,
   commands: COMMON_COMMANDS,
   times: {
     programSetup: '4us',

@@ -3,6 +3,7 @@ import { formatDuration, MS } from '../../scheduler/time.js';
 import { i2cPart } from '../board/i2c-socket.js';
 import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import { type Control, type Inspection, numberControl } from './device.js';
+import { DEVICE_UNKNOWN_COMMAND } from './diagnostics.js';
 
 const COMMAND = {
   temperatureHold: 0xe3,
@@ -40,6 +41,7 @@ const SCALES = {
 } as const;
 
 type Quantity = keyof typeof SCALES;
+type Options = Record<Quantity | `${Quantity}Time`, number>;
 
 /** A reply is a run of these: a byte of `values`, or the checksum of several. */
 type ReplyByte = number | readonly number[];
@@ -68,6 +70,8 @@ function checksum(bytes: readonly number[]): number {
 
 /** Sensirion's SHT21 humidity and temperature sensor. */
 class Sht21 implements I2cDevice {
+  readonly addresses = [0x40];
+  readonly readsFollowWrites = true;
   readonly controls: Record<Quantity, Control>;
 
   private readonly values = Uint8Array.of(USER_DEFAULT, 0, 0, 0, 0x12, 0x34, 0x56, 0, 0, 0, 0x80);
@@ -80,7 +84,7 @@ class Sht21 implements I2cDevice {
   private holds = false;
   private readyAt = 0;
 
-  constructor(private readonly context: I2cDeviceContext<Record<Quantity, number>>) {
+  constructor(private readonly context: I2cDeviceContext<Options>) {
     const ambient = (this.ambient = { ...context.options });
     const control = (quantity: Quantity, min: number, max: number): Control =>
       numberControl(
@@ -115,7 +119,7 @@ class Sht21 implements I2cDevice {
     } else if (command === COMMAND.serialAC && byte === 0xc9) {
       this.reply = serialReply([4, 5], [6, 7]);
     } else {
-      return false;
+      return this.refuse(`${hex(command)} followed by ${hex(byte)}`);
     }
     return true;
   }
@@ -156,7 +160,13 @@ class Sht21 implements I2cDevice {
       this.values[USER] = USER_DEFAULT | (this.values[USER] & USER_HEATER);
       this.readyAt = this.context.now() + RESET_TIME;
     }
-    return Object.values<number>(COMMAND).includes(command);
+    return Object.values<number>(COMMAND).includes(command) || this.refuse(hex(command));
+  }
+
+  private refuse(command: string): false {
+    const message = `${command} is no command of an SHT21, and gets a NACK; check that the driver is for this part`;
+    this.context.report(DEVICE_UNKNOWN_COMMAND, message, command);
+    return false;
   }
 
   private measure(quantity: Quantity): void {
@@ -170,7 +180,8 @@ class Sht21 implements I2cDevice {
     this.known.delete(RESULT + 1);
     this.reply = RESULT_REPLY;
     this.measuring = quantity;
-    this.readyAt = this.context.now() + milliseconds * MS;
+    const share = milliseconds / RESOLUTIONS[0][quantity][1];
+    this.readyAt = this.context.now() + Math.round(share * this.context.options[`${quantity}Time`]);
   }
 }
 
@@ -181,6 +192,8 @@ export const SHT21 = i2cPart({
   options: (f) => ({
     temperature: f.withDefault(f.number(-40, 125), 25, 'In °C. Also a control.'),
     humidity: f.withDefault(f.number(0, 100), 50, 'Relative, in percent. Also a control.'),
+    temperatureTime: f.withDefault(f.duration(), '65.25ms', 'How long it measures at 14 bits.'),
+    humidityTime: f.withDefault(f.duration(), '21.6ms', 'How long it measures at 12 bits.'),
   }),
   create: (context) => new Sht21(context),
 });

@@ -45,9 +45,13 @@ export interface FlashPart {
   readonly size: number;
   readonly jedecId: readonly number[];
   readonly deviceId: number;
-  /** The status bits that can be written, and the one that moves protection to the bottom. */
+  /** The JEDEC id starts again after its last byte. */
+  readonly idRepeats?: boolean;
+  /** The status bits that can be written, and those of them that never clear again. */
   readonly statusBits: number;
-  readonly bottomBit: number;
+  readonly oneTimeBits?: number;
+  /** The addresses that a status protects: from the first, up to the second. */
+  protectedRange(status: number): readonly [number, number];
   readonly commands: Readonly<Record<number, Command | undefined>>;
 }
 

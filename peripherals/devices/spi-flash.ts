@@ -7,8 +7,9 @@ import { spiPart } from '../board/spi-socket.js';
 import type { Field } from '../fields.js';
 import { SPI_CS_RELEASED_EARLY } from '../spi/diagnostics.js';
 import type { SpiDevice, SpiDeviceContext } from '../spi/public.js';
-import type { Inspection } from './device.js';
-import { BLOCK_SIZE, type Command, type FlashPart, type FlashTimes } from './spi-flash-commands.js';
+import { type Control, type Inspection, switchControl } from './device.js';
+import type { Command, FlashPart, FlashTimes } from './spi-flash-commands.js';
+import { FlashStatus } from './spi-flash-status.js';
 
 export const FLASH_WRITE_NOT_ENABLED: DiagnosticType = {
   code: 'flash-write-not-enabled',
@@ -42,7 +43,8 @@ export const FLASH_NOT_ERASED: DiagnosticType = {
 export const FLASH_PROTECTED: DiagnosticType = {
   code: 'flash-protected',
   severity: 'warning',
-  meaning: 'A flash ignored a program or an erase of a block that its status register protects.',
+  meaning:
+    'A flash ignored a program or an erase of a block that its status register protects, or a write to a status register that its WP# pin locks.',
   remedy: 'Clear the BP bits with a status write (0x01).',
 };
 
@@ -62,10 +64,6 @@ export const FLASH_UNKNOWN_COMMAND: DiagnosticType = {
 };
 
 const PAGE_SIZE = 256;
-const BUSY = 0x01;
-const WRITE_ENABLED = 0x02;
-/** The write-enable bit drops this many ns before the busy bit, as measured on a W25Q80DV. */
-const LATCH_LEAD = 3_000;
 
 const IGNORED: Command = { name: 'ignored command', action: 'ignore', header: 1 };
 
@@ -74,6 +72,7 @@ class SpiFlash implements SpiDevice {
   readonly modes = [0, 3] as const;
   readonly deferrable = true;
   readonly memory: Uint8Array;
+  readonly controls: Record<'writeProtect', Control>;
   /** 1 for each byte that has been loaded, erased or programmed. */
   private readonly known: Uint8Array;
 
@@ -82,20 +81,24 @@ class SpiFlash implements SpiDevice {
   private count = 0;
   private address = 0;
   private readonly page = new Uint8Array(PAGE_SIZE);
-  /** The bits of the status register that a write sets. */
-  private protection = 0;
-  private writeEnabled = false;
+  private readonly status: FlashStatus;
+  /** The WP# pin is low. */
+  private writeProtect: boolean;
   private resetEnabled = false;
   private asleep = false;
-  private busyUntil = 0;
-  private busyWith = '';
 
   constructor(
-    private readonly context: SpiDeviceContext<FlashTimes & ImageOptions>,
+    private readonly context: SpiDeviceContext<
+      FlashTimes & ImageOptions & { writeProtect: boolean }
+    >,
     private readonly part: FlashPart,
   ) {
     this.memory = new Uint8Array(part.size).fill(0xff);
     this.known = new Uint8Array(part.size).fill(1, 0, loadImage(context, this.memory));
+    this.status = new FlashStatus(part);
+    this.writeProtect = context.options.writeProtect;
+    const protect = (low: boolean): boolean => (this.writeProtect = low);
+    this.controls = { writeProtect: switchControl(() => this.writeProtect, protect) };
   }
 
   select(): void {
@@ -111,11 +114,11 @@ class SpiFlash implements SpiDevice {
       case 'read':
         return this.memory[this.readAddress as number];
       case 'status':
-        return this.status(time);
+        return this.status.at(time) & 0xff;
       case 'status2':
-        return 0;
+        return this.status.at(time) >> 8;
       case 'jedecId':
-        return part.jedecId[index];
+        return part.jedecId[part.idRepeats ? index % part.jedecId.length : index];
       case 'ids':
         return (address + index) & 1 ? part.deviceId : part.jedecId[0];
       case 'wake':
@@ -134,8 +137,8 @@ class SpiFlash implements SpiDevice {
       this.address = ((this.address << 8) | byte) & (this.part.size - 1);
     } else if (command.action === 'program') {
       this.page[(this.address + position - command.header) % PAGE_SIZE] = byte;
-    } else if (command.action === 'writeStatus' && position === 1) {
-      this.address = byte;
+    } else if (command.action === 'writeStatus' && position <= 2) {
+      this.address |= byte << (8 * (position - 1));
     }
   }
 
@@ -158,7 +161,13 @@ class SpiFlash implements SpiDevice {
     this.resetEnabled = command.action === 'enableReset';
   }
 
+  forget(): void {
+    this.status.forget();
+  }
+
   learn(byte: number): boolean {
+    const register = ['status', 'status2'].indexOf(this.command.action);
+    if (register >= 0) return this.status.learn(register, byte, this.context.now());
     const address = this.readAddress;
     if (address === undefined || this.known[address]) return false;
     this.memory[address] = byte;
@@ -169,8 +178,9 @@ class SpiFlash implements SpiDevice {
   inspect(): Inspection {
     const now = this.context.now();
     return {
-      status: hex(this.status(now)),
-      state: now < this.busyUntil ? this.busyWith : this.asleep ? 'powered down' : 'ready',
+      status: hex(this.status.at(now)),
+      state:
+        now < this.status.busyUntil ? this.status.busyWith : this.asleep ? 'powered down' : 'ready',
       command: this.count === 0 ? 'none' : `${this.command.name}, ${plural(this.count, 'byte')} in`,
     };
   }
@@ -180,11 +190,6 @@ class SpiFlash implements SpiDevice {
     const index = this.count - this.command.header;
     if (this.command.action !== 'read' || index < 0) return undefined;
     return (this.address + index) & (this.part.size - 1);
-  }
-
-  private status(time: number): number {
-    const enabled = this.writeEnabled || time < this.busyUntil - LATCH_LEAD;
-    return this.protection | (enabled ? WRITE_ENABLED : 0) | (time < this.busyUntil ? BUSY : 0);
   }
 
   /** The command for an opcode, unless the part ignores it as things stand. */
@@ -200,10 +205,10 @@ class SpiFlash implements SpiDevice {
     if (this.asleep && action !== 'wake') {
       const message = `${name} is ignored, since the flash is powered down; send 0xAB first`;
       context.report(FLASH_ASLEEP, message, name, time);
-    } else if (time < this.busyUntil && !command.whileBusy) {
-      const message = `${name} is ignored, since the ${this.busyWith} takes ${formatDuration(this.busyUntil - time)} more; poll the status (0x05) until bit 0 is clear`;
+    } else if (time < this.status.busyUntil && !command.whileBusy) {
+      const message = `${name} is ignored, since the ${this.status.busyWith} takes ${formatDuration(this.status.busyUntil - time)} more; poll the status (0x05) until bit 0 is clear`;
       context.report(FLASH_BUSY, message, name, time);
-    } else if (command.writes && !this.writeEnabled) {
+    } else if (command.writes && !this.status.writeEnabled) {
       const message = `${name} is ignored, since writing is not enabled; send 0x06 on its own before each program or erase`;
       context.report(FLASH_WRITE_NOT_ENABLED, message, name, time);
     } else {
@@ -223,15 +228,13 @@ class SpiFlash implements SpiDevice {
     if (action === 'program') {
       this.program(command, address, extra, time);
     } else if (action === 'writeStatus') {
-      this.protection = address & this.part.statusBits;
-      this.work(command, this.context.options.statusWrite, time);
+      this.writeStatus(command, address, time);
     } else if (action === 'enable' || action === 'disable') {
-      this.writeEnabled = action === 'enable';
+      this.status.enableWrites(action === 'enable');
     } else if (action === 'sleep') {
       this.asleep = true;
     } else if (action === 'reset' && this.resetEnabled) {
-      this.writeEnabled = false;
-      this.busyUntil = 0;
+      this.status.work('reset', 0);
     } else if (erases !== undefined && extra > 0) {
       const message = `${command.name} is ignored, since ${plural(extra, 'byte')} followed it; release chip select after each command`;
       this.context.report(FLASH_UNKNOWN_COMMAND, message, command.name, time);
@@ -270,23 +273,26 @@ class SpiFlash implements SpiDevice {
     this.work(command, context.options.programSetup + count * context.options.programByte, time);
   }
 
-  /** BP2 to BP0 guard 64 KiB at the top, or with TB at the bottom, and twice that for each step. */
   private refuses({ name }: Command, start: number, size: number, time: number): boolean {
-    const { part, protection } = this;
-    const level = (protection >> 2) & 7;
-    const guarded = level === 0 ? 0 : BLOCK_SIZE << (level - 1);
-    const hit = protection & part.bottomBit ? start < guarded : start + size > part.size - guarded;
-    if (hit) {
-      const message = `${name} at ${hex(start, 6)} is ignored, since the status ${hex(protection)} protects that block; clear the BP bits with command 0x01`;
-      this.context.report(FLASH_PROTECTED, message, name, time);
+    const { status } = this;
+    if (!status.protects(start, size)) return false;
+    const [from, to] = this.part.protectedRange(status.protection);
+    const message = `${name} at ${hex(start, 6)} is ignored, since the status ${hex(status.protection)} protects ${hex(from, 6)} to ${hex(to - 1, 6)}; clear its protection bits with command 0x01`;
+    this.context.report(FLASH_PROTECTED, message, name, time);
+    return true;
+  }
+
+  private writeStatus(command: Command, bits: number, time: number): void {
+    if (this.writeProtect && this.status.lockable) {
+      const message = `${command.name} is ignored, since status bit 7 is set and WP# is low; take WP# high first`;
+      return this.context.report(FLASH_PROTECTED, message, command.name, time);
     }
-    return hit;
+    this.status.write(bits);
+    this.work(command, this.context.options.statusWrite, time);
   }
 
   private work({ name }: Command, duration: number, time: number): void {
-    this.writeEnabled = false;
-    this.busyUntil = time + duration;
-    this.busyWith = name;
+    this.status.work(name, time + duration);
   }
 }
 
@@ -309,6 +315,11 @@ export function flashPart({
         f.withDefault(f.duration(), times[key], about);
       return {
         ...imageFields(f),
+        writeProtect: f.withDefault(
+          f.boolean(),
+          false,
+          'WP# is low, so status bit 7 locks the status. Also a control.',
+        ),
         programSetup: time('programSetup', 'How long a page program takes, apart from its bytes.'),
         programByte: time('programByte', 'What each byte adds to a page program.'),
         sectorErase: time('sectorErase', 'How long it takes to erase 4 KiB.'),

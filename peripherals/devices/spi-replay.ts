@@ -6,10 +6,11 @@ import { equipment } from '../board/device-type.js';
 import { openReplay, replayFields } from '../board/replay.js';
 import { plugIntoSpi, selectField, spiOf } from '../board/spi-socket.js';
 import { SPI_BUSES } from '../spi/block.js';
-import { guessMode, SPI_ROLES, SpiDecoder } from '../spi/decoder.js';
+import { SpiDecoder } from '../spi/decoder.js';
 import { lowBits, showWord } from '../spi/format.js';
 import { SpiPlayer } from '../spi/player.js';
 import type { SpiMode } from '../spi/public.js';
+import { SPI_ROLES, surveySpi } from '../spi/survey.js';
 import type { TargetDevice } from '../spi/target.js';
 import type { Inspection } from './device.js';
 
@@ -27,6 +28,10 @@ const REPLAY_LEAD = 50 * US;
 /** A captured transfer, and how many times in a row the capture holds it. */
 interface Run {
   readonly time: number;
+  /** When the last of its repeats ended. */
+  end: number;
+  /** It was under way as the capture began, so it may be only the end of a transfer. */
+  readonly opening: boolean;
   readonly pico: number[];
   readonly poci: number[];
   /** The last word sent that is more than filler. */
@@ -49,6 +54,7 @@ class SpiReplay implements TargetDevice {
   readonly deferrable = true;
   /** A capture with no chip select is one long transfer. */
   readonly alwaysSelected: boolean;
+  readonly selectsHigh: boolean;
   /** Set when the capture's other side is played instead. */
   deaf = false;
 
@@ -56,7 +62,9 @@ class SpiReplay implements TargetDevice {
   private readonly coming: Run[] = [];
   /** The transfer after those in `coming`, whose repeats have yet to be counted. */
   private ahead: Run | undefined;
-  private runBegan = 0;
+  /** How far the run's clock is ahead of the capture's, as of the command that began a wait. */
+  private offset = 0;
+  private lastWordAt = 0;
   private position = 0;
   private departed = false;
 
@@ -64,23 +72,28 @@ class SpiReplay implements TargetDevice {
     private readonly decoder: SpiDecoder,
     private readonly probe: Probe,
   ) {
-    this.modes = [decoder.mode];
+    const { mode, select, recording } = decoder.capture;
+    this.modes = [mode];
+    this.selectsHigh = select === 'high';
     this.bits = decoder.wordBits;
-    this.alwaysSelected = decoder.recording.mask.cs === 0;
+    this.alwaysSelected = recording.mask.cs === 0;
     this.ahead = this.read();
   }
 
   reply(time: number): number | undefined {
     if (this.position === 0) this.beginTransfer(time);
-    return this.run?.poci[this.position];
+    return this.decoder.capture.recording.mask.miso ? this.run?.poci[this.position] : undefined;
   }
 
   receive(word: number, time: number): void {
     const { run, bits } = this;
     const position = this.position++;
-    if (run?.pico[position] === word) return;
+    const recorded = this.decoder.capture.recording.mask.mosi !== 0;
+    this.lastWordAt = time;
+    if (recorded ? run?.pico[position] === word : position < (run?.pico.length ?? 0)) return;
+    const next = this.peek(0);
     if (position === 0) this.skipTo(word, time);
-    if (this.departed) return;
+    if (this.departed || (run?.opening && this.run === next)) return;
     const sent = `the guest sent ${showWord(word, bits)}`;
     if (run === undefined) return this.depart(`${sent} after the capture's last transfer`, time);
     // While it reads, one driver sends zeros and another ones.
@@ -104,16 +117,31 @@ class SpiReplay implements TargetDevice {
     return { captureTime: at ? formatTime(at.time) : 'ended', departed: this.departed };
   }
 
-  /** A poll whose answer changed in the end is a wait: it lasts as long, however often it is asked. */
+  /**
+   * A poll whose answer changed in the end is a wait. It lasts as long after the command before it
+   * as it did in the capture, however early, late or often it is asked.
+   */
   private beginTransfer(time: number): void {
     const { run } = this;
-    const next = this.peek(0);
-    if (run !== undefined) {
-      const isWait = next !== undefined && run.repeats > 1 && same(run.pico, next.pico);
-      if (isWait ? time - this.runBegan < next.time - run.time : --run.repeats > 0) return;
+    this.peek(0);
+    if (run && (this.isWait(run) ? !this.isOver(time) : --run.repeats > 0)) return;
+    const next = (this.run = this.coming.shift());
+    if (next === undefined) return;
+    if (run && !same(run.pico, next.pico)) {
+      this.offset = this.lastWordAt - run.end;
+      while (this.isWait(this.run) && this.isOver(time)) this.run = this.coming.shift();
+    } else {
+      this.offset = time - next.time;
     }
-    this.run = this.coming.shift();
-    this.runBegan = time;
+  }
+
+  private isWait(run: Run | undefined): boolean {
+    const next = this.peek(0);
+    return run !== undefined && next !== undefined && run.repeats > 1 && same(run.pico, next.pico);
+  }
+
+  private isOver(time: number): boolean {
+    return time - this.offset >= (this.peek(0) as Run).time;
   }
 
   /** Goes on from the next transfer that begins with `command`, if one comes soon. */
@@ -121,7 +149,7 @@ class SpiReplay implements TargetDevice {
     for (let index = 0; index < LOOK_AHEAD; index++) {
       if (this.peek(index)?.pico[0] !== command) continue;
       this.run = this.coming.splice(0, index + 1)[index];
-      this.runBegan = time;
+      this.offset = time - this.run.time;
       return;
     }
   }
@@ -130,7 +158,10 @@ class SpiReplay implements TargetDevice {
     while (this.coming.length <= index && this.ahead !== undefined) {
       const run = this.ahead;
       this.coming.push(run);
-      while ((this.ahead = this.read()) && isRepeat(run, this.ahead)) run.repeats++;
+      while ((this.ahead = this.read()) && isRepeat(run, this.ahead)) {
+        run.repeats++;
+        run.end = this.ahead.end;
+      }
     }
     return this.coming.at(index);
   }
@@ -141,8 +172,11 @@ class SpiReplay implements TargetDevice {
     for (let step = decoder.next(); step !== undefined; step = decoder.next()) {
       if (step === 'release' && run !== undefined) break;
       if (step !== 'word' || decoder.bits < this.bits) continue;
-      run ??= { time: decoder.time, pico: [], poci: [], lastMeant: 0, repeats: 1 };
+      if (decoder.opening && decoder.torn) continue;
+      const { time, opening } = decoder;
+      run ??= { time, end: time, opening, pico: [], poci: [], lastMeant: 0, repeats: 1 };
       if (!this.isFiller(decoder.pico)) run.lastMeant = run.pico.length;
+      run.end = decoder.lastSample;
       run.pico.push(decoder.pico);
       run.poci.push(decoder.poci);
     }
@@ -177,6 +211,10 @@ export const SPI_REPLAY = equipment({
       'The side to play. By default it answers, until the chip listens as a peripheral.',
     ),
     mode: f.optional(f.oneOf(0, 1, 2, 3), 'The mode of the capture. By default its edges tell.'),
+    select: f.optional(
+      f.oneOf('low', 'high'),
+      'Where its chip select is active. By default its edges tell.',
+    ),
     bits: f.withDefault(f.integer(4, 16), 8, 'The size of its frames.'),
   }),
   async attach(context, site) {
@@ -184,10 +222,14 @@ export const SPI_REPLAY = equipment({
     const { chip, bus, probe } = site;
     const { scheduler } = chip;
     const { wire, listening } = spiOf(chip, bus);
-    const unused = options.role === 'peripheral' ? [] : (['miso'] as const);
+    const sides = { peripheral: ['mosi'], controller: ['miso'], either: ['mosi', 'miso'] } as const;
+    const unused = sides[options.role ?? 'either'];
     const recording = await openReplay(context, SPI_ROLES, ['cs', ...unused]);
-    const mode = options.mode ?? guessMode(recording);
-    const decode = (): SpiDecoder => new SpiDecoder(recording, mode, options.bits);
+    if (!recording.mask.mosi && !recording.mask.miso) {
+      context.reject('capture', 'it has neither MOSI nor MISO; name one under signals');
+    }
+    const capture = surveySpi(recording, options);
+    const decode = (): SpiDecoder => new SpiDecoder(capture, options.bits);
     const play = (origin: number): void => new SpiPlayer(scheduler, wire, decode()).play(origin);
     if (options.role === 'controller') {
       // The wires are seen at rest before the first edge.

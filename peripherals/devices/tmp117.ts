@@ -3,6 +3,7 @@ import { MS } from '../../scheduler/time.js';
 import { i2cPart } from '../board/i2c-socket.js';
 import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import { type Control, type Inspection, numberControl } from './device.js';
+import { DEVICE_UNKNOWN_COMMAND } from './diagnostics.js';
 
 const [RESULT, CONFIG, HIGH_LIMIT, LOW_LIMIT, OFFSET, DEVICE_ID] = [0, 1, 2, 3, 7, 15];
 const RESET_VALUES = [0x8000, 0x0220, 0x6000, 0x8000, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x0117];
@@ -25,6 +26,8 @@ const CYCLE_TIMES = [15.5, 125, 250, 500, 1000, 4000, 8000, 16000];
 
 /** TI's TMP117 temperature sensor. It has been converting since before the run starts. */
 class Tmp117 implements I2cDevice {
+  readonly addresses = [0x48, 0x49, 0x4a, 0x4b];
+  readonly readsFollowWrites = true;
   readonly controls: Record<'temperature', Control>;
 
   private readonly registers = Int16Array.from(RESET_VALUES);
@@ -61,6 +64,11 @@ class Tmp117 implements I2cDevice {
     const position = this.position++;
     this.word = ((this.word << 8) | byte) & 0xffff;
     if (position === 0) this.pointer = byte & 0xf;
+    if (position === 0 && byte >= WRITABLE.length && byte !== DEVICE_ID) {
+      this.reportUnknown(`a TMP117 has no register ${hex(byte)}; it has 0x00 to 0x08, and 0x0F`);
+    } else if (position === 3) {
+      this.reportUnknown('a write to a TMP117 goes on past its register; write one at a time');
+    }
     if (position !== 2) return;
     const { registers, pointer } = this;
     const writable = WRITABLE[pointer] ?? 0;
@@ -85,7 +93,8 @@ class Tmp117 implements I2cDevice {
   /** Results and flags are always learned; the rest until it has been written or read once. */
   learn(byte: number): boolean {
     const { registers, pointer } = this;
-    const high = this.position % 2 === 0;
+    if (this.position >= 2) return false;
+    const high = this.position === 0;
     const flags = pointer === CONFIG && high ? HIGH_ALERT | LOW_ALERT | DATA_READY : 0;
     const open = pointer === RESULT || !this.known.has(pointer);
     const mask = open ? (high ? 0xff00 : 0xff) : flags;
@@ -101,6 +110,10 @@ class Tmp117 implements I2cDevice {
       pointer: hex(pointer),
       configuration: hex(registers[CONFIG] & 0xffff, 4),
     };
+  }
+
+  private reportUnknown(message: string): void {
+    this.context.report(DEVICE_UNKNOWN_COMMAND, message, message);
   }
 
   private conversionTime(): number {

@@ -1,14 +1,29 @@
 import { BLOCK_SIZE, COMMON_COMMANDS, erase, KIB } from './spi-flash-commands.js';
 import { flashPart } from './spi-flash.js';
 
+const SIZE = 1024 * KIB;
+const [BOTTOM, SECTORS, COMPLEMENT] = [0x20, 0x40, 0x4000];
+
+/** Each step of BP2 to BP0 doubles what is protected at one end; CMP protects the rest instead. */
+function protectedRange(status: number): [number, number] {
+  const level = (status >> 2) & 7;
+  const inSectors = (status & SECTORS) !== 0 && level < 6;
+  const [unit, most] = inSectors ? [4 * KIB, 32 * KIB] : [BLOCK_SIZE, SIZE];
+  const length = level === 0 ? 0 : Math.min(unit << (level - 1), most);
+  const bottom = (status & BOTTOM) !== 0;
+  const border = bottom ? length : SIZE - length;
+  return bottom === ((status & COMPLEMENT) === 0) ? [0, border] : [border, SIZE];
+}
+
 export const W25Q80 = flashPart({
   type: 'w25q80',
   summary: 'Winbond W25Q80DV, 1 MiB of NOR flash.',
-  size: 1024 * KIB,
+  size: SIZE,
   jedecId: [0xef, 0x40, 0x14],
   deviceId: 0x13,
-  statusBits: 0xfc,
-  bottomBit: 0x20,
+  statusBits: 0x7bfc,
+  oneTimeBits: 0x3800,
+  protectedRange,
   commands: {
     ...COMMON_COMMANDS,
     0x35: { name: 'status 2 read', action: 'status2', header: 1, data: true, whileBusy: true },

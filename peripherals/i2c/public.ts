@@ -3,6 +3,13 @@ import type { Device } from '../devices/device.js';
 
 /** The bus face of an I2C part. The bus calls it only in transfers to its own address. */
 export interface I2cDevice extends Device {
+  /** The addresses that the real part can be given. `tickwire verify` fails a capture from another. */
+  readonly addresses?: readonly number[];
+  /**
+   * True if a write says what a read returns, as with a pointer or a command. `tickwire verify`
+   * then leaves out the reads before a capture's first write.
+   */
+  readonly readsFollowWrites?: boolean;
   /** Its address has come after a START or a repeated START. Return false to NACK it. */
   start?(read: boolean, address: number): boolean | void;
   /** The controller has sent a byte. Return false to NACK it. */

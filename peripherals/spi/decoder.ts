@@ -1,32 +1,66 @@
-import type { Recording, RecordingCursor } from '../devices/recording.js';
-import { samplesOnRise } from './format.js';
-import type { SpiMode } from './public.js';
+import type { RecordingCursor } from '../devices/recording.js';
+import { samplesOnRise, samplesOnSecondEdge } from './format.js';
+import { selectTest, type SpiCapture } from './survey.js';
 
-export const SPI_ROLES = ['cs', 'clk', 'mosi', 'miso'] as const;
-type SpiRecording = Recording<(typeof SPI_ROLES)[number]>;
+/** Where chip select does not show it, a pause of this many clock periods ends a word. */
+const PAUSE_PERIODS = 1.5;
+/** How many samples are searched for such pauses. */
+const PAUSE_SEARCH = 512;
 
-/** How many changes of the data wires `guessMode` looks at. */
-const EVIDENCE = 500;
+/** The clock's sampling edges while the part is selected. */
+class Sampler {
+  readonly cursor: RecordingCursor;
+  ended = false;
 
-/** The clock idles as it stands when chip select falls, and data changes away from the sampling. */
-export function guessMode(recording: SpiRecording): SpiMode {
-  const { cs, clk, mosi, miso } = recording.mask;
-  const cursor = recording.cursor();
-  let before = cursor.levels;
-  let idle = (before & cs) === 0 ? before & clk : undefined;
-  let clocked = false;
-  let votesForSecondEdge = 0;
-  for (let changes = 0; changes < EVIDENCE && cursor.next(); before = cursor.levels) {
-    const { levels } = cursor;
-    const changed = levels ^ before;
-    // A capture that starts selected may start inside a word: a real fall says more.
-    if (changed & cs && !(levels & cs) && changes === 0) idle = before & clk;
-    clocked = !(levels & cs) && (clocked || (changed & clk) !== 0);
-    if (!clocked || !(changed & (mosi || miso))) continue;
-    votesForSecondEdge += (levels & clk) === idle ? -1 : 1;
-    changes++;
+  private readonly clk: number;
+  private readonly sampledLevel: number;
+  private readonly selects: (levels: number) => boolean;
+  /** A capture that starts just after a sampling edge still shows that edge's bit. */
+  private onSample: boolean;
+
+  constructor({ recording, mode, select }: SpiCapture) {
+    this.cursor = recording.cursor();
+    this.clk = recording.mask.clk;
+    this.sampledLevel = samplesOnRise(mode) ? this.clk : 0;
+    this.selects = selectTest(recording, select);
+    this.onSample =
+      !samplesOnSecondEdge(mode) && (this.cursor.levels & this.clk) === this.sampledLevel;
   }
-  return ((idle ? 2 : 0) + (votesForSecondEdge > 0 ? 1 : 0)) as SpiMode;
+
+  get selected(): boolean {
+    return !this.ended && this.selects(this.cursor.levels);
+  }
+
+  /** Moves to the next change, and says whether a bit is sampled there. */
+  step(): boolean {
+    const { cursor, clk } = this;
+    if (this.onSample) {
+      this.onSample = false;
+      return this.selected;
+    }
+    const before = cursor.levels;
+    this.ended = !cursor.next();
+    const edge = ((cursor.levels ^ before) & clk) !== 0;
+    if (!edge || (cursor.levels & clk) !== this.sampledLevel) return false;
+    return this.selects(before) && this.selected;
+  }
+}
+
+/** How many bits at the start of a capture are the end of a word that began before it. */
+function leadingBits(capture: SpiCapture, wordBits: number): number {
+  const sampler = new Sampler(capture);
+  const times: number[] = [];
+  let count = 0;
+  while (sampler.selected && (capture.recording.mask.cs !== 0 || count < PAUSE_SEARCH)) {
+    if (sampler.step() && count++ < PAUSE_SEARCH) times.push(sampler.cursor.time);
+  }
+  if (!sampler.ended && !sampler.selected) return count % wordBits;
+  const gaps = times.slice(1).map((time, index) => time - times[index]);
+  const period = gaps.toSorted((a, b) => a - b)[gaps.length >> 1];
+  const places = gaps.flatMap((gap, index) =>
+    gap > PAUSE_PERIODS * period ? (index + 1) % wordBits : [],
+  );
+  return places.length > 0 && places.every((place) => place === places[0]) ? places[0] : 0;
 }
 
 /** Reads a capture as selects, words and releases. Without a CS wire it is one long transfer. */
@@ -38,39 +72,42 @@ export class SpiDecoder {
   pico = 0;
   poci = 0;
   lastSample = 0;
+  /** True until the release of a transfer that was under way as the capture began. */
+  opening: boolean;
+  /** Whether the capture begins inside a word, whose bits are left out. */
+  readonly torn: boolean;
 
-  private readonly cursor: RecordingCursor;
-  private readonly sampledLevel: number;
+  private readonly sampler: Sampler;
+  private toSkip: number;
   private selected = false;
-  private ended = false;
 
   constructor(
-    readonly recording: SpiRecording,
-    readonly mode: SpiMode,
+    readonly capture: SpiCapture,
     readonly wordBits: number,
   ) {
-    this.cursor = recording.cursor();
-    this.sampledLevel = samplesOnRise(mode) ? recording.mask.clk : 0;
+    this.sampler = new Sampler(capture);
+    this.opening = this.sampler.selected && capture.recording.mask.cs !== 0;
+    this.toSkip = leadingBits(capture, wordBits);
+    this.torn = this.toSkip > 0;
   }
 
   /** A word that the end of the capture cuts short is left out. */
   next(): 'select' | 'word' | 'release' | undefined {
-    const { cursor } = this;
-    const { cs, clk, mosi, miso } = this.recording.mask;
+    const { sampler } = this;
+    const { cursor } = sampler;
+    const { mosi, miso } = this.capture.recording.mask;
     this.bits = this.pico = this.poci = 0;
     for (;;) {
-      const before = cursor.levels;
-      if (this.selected !== (!this.ended && (before & cs) === 0)) {
-        if (this.bits > 0 && !this.ended) return 'word';
+      if (this.selected !== sampler.selected) {
+        if (this.bits > 0 && !sampler.ended) return 'word';
         this.time = cursor.time;
         this.selected = !this.selected;
+        this.opening &&= this.selected;
         return this.selected ? 'select' : 'release';
       }
-      if (this.ended) return undefined;
-      this.ended = !cursor.next();
+      if (sampler.ended) return undefined;
+      if (!sampler.step() || (this.toSkip > 0 && this.toSkip--)) continue;
       const { levels, time } = cursor;
-      const sampling = ((levels ^ before) & clk) !== 0 && (levels & clk) === this.sampledLevel;
-      if (!sampling || !this.selected || levels & cs) continue;
       if (this.bits++ === 0) this.time = time;
       this.lastSample = time;
       this.pico = (this.pico << 1) | (levels & mosi ? 1 : 0);

@@ -19,7 +19,7 @@ export class SpiPlayer implements Clocker {
     private readonly wire: SpiWire,
     private readonly decoder: SpiDecoder,
   ) {
-    this.format = { protocol: 'Motorola', mode: decoder.mode, bits: decoder.wordBits };
+    this.format = { protocol: 'Motorola', mode: decoder.capture.mode, bits: decoder.wordBits };
     this.timer = scheduler.timer('spi replay', () => this.step());
   }
 

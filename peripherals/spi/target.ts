@@ -15,6 +15,8 @@ export interface TargetDevice extends SpiDevice {
   readonly protocol?: Protocol;
   /** True while it never drives POCI, and so may be selected beside another. */
   readonly silent?: boolean;
+  /** True if a pin selects it by going high. */
+  readonly selectsHigh?: boolean;
   /** True while it has no use for chip select. */
   readonly alwaysSelected?: boolean;
   /** True while it ignores the bus. `miss` is then told of each frame that was meant for it. */

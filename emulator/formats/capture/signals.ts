@@ -72,8 +72,9 @@ function listOf(names: readonly string[]): string {
 }
 
 function namedChannels(
-  { roles, signals = {} }: SignalRequest,
+  { roles, optional, signals = {} }: SignalRequest,
   channels: Channels,
+  absent: Set<Role>,
 ): Map<Role, number> {
   const squash = (name: string): string => name.toLowerCase().replace(/\s/g, '');
   const { names } = channels;
@@ -89,6 +90,10 @@ function namedChannels(
         names.findIndex((known) => squash(known) === prefix + squash(name)),
       ),
     ].find((index) => index >= 0);
+    if (channel === undefined && squash(name) === 'none' && optional?.includes(role)) {
+      absent.add(role);
+      continue;
+    }
     if (channel === undefined) channels.reject(`no signal "${name}"; it has ${listOf(names)}`);
     if ([...chosen.values()].includes(channel))
       channels.reject(`"${name}" is named for two signals`);
@@ -100,9 +105,10 @@ function namedChannels(
 /** Decides which channel plays each role, or asks the user to. */
 export function findSignals(request: SignalRequest, channels: Channels): Map<Role, number> {
   const { roles, optional = [], bus, namedIn } = request;
-  const chosen = namedChannels(request, channels);
+  const absent = new Set<Role>();
+  const chosen = namedChannels(request, channels, absent);
   const taken = new Set(chosen.values());
-  const open = roles.filter((role) => !chosen.has(role));
+  const open = roles.filter((role) => !chosen.has(role) && !absent.has(role));
   const ask = (problem: string): never => {
     const how =
       namedIn === 'scenario'
@@ -155,6 +161,13 @@ export function findSignals(request: SignalRequest, channels: Channels): Map<Rol
       taken.add(found[0].channel);
     } else if (!optional.includes(role)) {
       ask(`cannot tell which signal is ${role}`);
+    }
+  }
+  // Without MOSI nothing that is sent is checked, so a wire that might be it is not passed over.
+  if (open.includes('mosi') && !chosen.has('mosi')) {
+    const spare = [...channels.names.keys()].filter((channel) => !taken.has(channel));
+    if (channels.active(spare).length > 0) {
+      ask('cannot tell which signal is mosi (its name may be "none")');
     }
   }
   return chosen;

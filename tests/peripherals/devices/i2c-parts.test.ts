@@ -76,10 +76,15 @@ describe('I2C EEPROMs', () => {
   });
 
   it('programs nothing when a repeated START takes the place of the STOP', async () => {
-    await talkTo(0x50, EEPROM, async (talk) => {
-      await talk([0, 1], 1);
-      expect(await talk([0], 1)).to.deep.equal([0xff]);
-    });
+    await talkTo(
+      0x50,
+      EEPROM,
+      async (talk) => {
+        await talk([0, 1], 1);
+        expect(await talk([0], 1)).to.deep.equal([0xff]);
+      },
+      ['device-unknown-command'],
+    );
   });
 
   describe('with an image', () => {
@@ -140,17 +145,22 @@ describe('SHT21', () => {
   });
 
   it('measures sooner at a lower resolution, until a reset', async () => {
-    await talkTo(0x40, SHT21, async (talk) => {
-      await talk([0xe6, 0xbb]);
-      await talk([0xe3], 2);
-      expect(now()).to.be.within(9e6, 11e6);
-      await talk([0xfe]);
-      await usleep(15_000);
-      expect([await talk([0xe7], 1), await talk([0x12])]).to.deep.equal([
-        [0x3a],
-        I2C_STATUS_DATA_NACK,
-      ]);
-    });
+    await talkTo(
+      0x40,
+      SHT21,
+      async (talk) => {
+        await talk([0xe6, 0xbb]);
+        await talk([0xe3], 2);
+        expect(now()).to.be.within(9e6, 11e6);
+        await talk([0xfe]);
+        await usleep(15_000);
+        expect([await talk([0xe7], 1), await talk([0x12])]).to.deep.equal([
+          [0x3a],
+          I2C_STATUS_DATA_NACK,
+        ]);
+      },
+      ['device-unknown-command'],
+    );
   });
 });
 

@@ -54,6 +54,19 @@ describe('an I2C replay', () => {
     );
   });
 
+  it('stays busy for as long as the recorded part, however quickly it is polled', async () => {
+    await replay(
+      async (talk) => {
+        await talk(0x50, [0, 9]);
+        const written = now();
+        while ((await talk(0x50, [0], 1)) === ti.I2C_STATUS_ADDR_NACK);
+        expect(now() - written).to.be.within(3.5e6, 5.5e6);
+      },
+      [],
+      { address: 0x50 },
+    );
+  });
+
   const departures = [
     [
       [0x20, [3], 1],

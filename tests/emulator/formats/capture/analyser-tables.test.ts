@@ -16,7 +16,9 @@ describe("an analyser's table of decoded data", () => {
   };
   for (const [tool, table] of Object.entries(tables)) {
     it(`from ${tool} is told to be exported as raw data`, () =>
-      expect(() => readChanges(table, SPI)).to.throw(/capture:\d: .*export the capture as raw data/));
+      expect(() => readChanges(table, SPI)).to.throw(
+        /capture:\d: .*export the capture as raw data/,
+      ));
   }
 
   it('is not mistaken for levels under a title that names a byte', () =>
