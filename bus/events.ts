@@ -35,6 +35,23 @@ export const TRANSFER_STATUSES = [
 
 export type TransferStatus = (typeof TRANSFER_STATUSES)[number];
 
+/** `system` is a write to PMCTL, `cpu` one to AIRCR, and `shutdown` the wake-up from it. */
+export const RESET_CAUSES = [
+  'power-on',
+  'pin',
+  'shutdown',
+  'watchdog',
+  'system',
+  'cpu',
+  'lock-up',
+  'debugger',
+] as const;
+
+export type ResetCause = (typeof RESET_CAUSES)[number];
+
+/** In `reset` the chip is held or booting; in `off` it has no supply. */
+export type PowerState = 'active' | 'idle' | 'standby' | 'reset' | 'shutdown' | 'off';
+
 /** What each kind of event carries, beside its kind, time, board and source. */
 export interface EventDetails {
   /** Of a register, by the guest or by DMA. Memory accesses are too many to be events. */
@@ -63,7 +80,9 @@ export interface EventDetails {
     status: TransferStatus;
   };
   pin: { pin: number; level: 0 | 1 };
-  power: { state: 'active' | 'idle' | 'standby' };
+  power: { state: PowerState };
+  /** Sent as the software stops; for `shutdown` and `power-on`, as the chip comes back. */
+  reset: { cause: ResetCause };
   /** Text that the guest printed, by `console.log` or to a terminal. */
   console: { text: string };
   /** A driver's instrumentation. */
@@ -92,6 +111,7 @@ const NOBODY_LISTENS: Record<EventKind, boolean> = {
   transfer: false,
   pin: false,
   power: false,
+  reset: false,
   console: false,
   log: false,
   fault: false,

@@ -14,6 +14,8 @@ export const FAULT_KINDS = [
   'dma-stall',
   'interrupt-latency',
   'device-gone',
+  'reset',
+  'power-cut',
 ] as const;
 
 export type FaultKind = (typeof FAULT_KINDS)[number];

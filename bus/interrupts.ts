@@ -120,6 +120,13 @@ export class InterruptController {
     else if (this.requests.length > 0) this.onRequest();
   }
 
+  /** Disables and clears everything. The core then enables its own exceptions again. */
+  reset(): void {
+    for (const states of [this.enabled, this.pending, this.priorities]) states.fill(0);
+    this.active.length = this.requests.length = this.subpriorityBits = 0;
+    this.maskPriority = THREAD_PRIORITY;
+  }
+
   private isRaised(exception: number): boolean {
     return this.lines[exception]?.level === true;
   }

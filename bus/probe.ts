@@ -14,6 +14,15 @@ export interface BusUsage {
   busyTime: number;
 }
 
+/** A program or an erase of memory that outlasts the supply. */
+export interface Store {
+  readonly board: string;
+  /** `eeprom: write of 4 bytes at 0x0010`. */
+  readonly what: string;
+  readonly start: number;
+  readonly end: number;
+}
+
 /** Everything that watches one simulation. Models reach it through a `Probe`. */
 export class Observatory {
   readonly events = new EventStream();
@@ -21,12 +30,28 @@ export class Observatory {
   readonly waves: Waves;
   readonly usage: BusUsage[] = [];
   readonly faultSites: FaultSite[] = [];
+  /** How many stores have begun. */
+  stores = 0;
+  /** For a sweep of power cuts. */
+  onStore: ((store: Store) => void) | undefined = undefined;
+  /** @internal */
+  muted = false;
   /** For each board: where its guest last used the named block. */
   readonly locators = new Map<string, (block: string) => string | undefined>();
 
   constructor(readonly scheduler: Scheduler) {
     const flush = scheduler.timer('trace flush', () => this.waves.flush(scheduler.now));
     this.waves = new Waves(() => flush.after(0));
+  }
+
+  /** Reports nothing meanwhile: what a reset cuts off is no mistake of the software's. */
+  quietly(action: () => void): void {
+    this.muted = true;
+    try {
+      action();
+    } finally {
+      this.muted = false;
+    }
   }
 
   probe(board: string, source: string): Probe {
@@ -87,12 +112,31 @@ export class Probe {
   ): () => void {
     const { board, source, observatory } = this;
     const { code, severity } = type;
-    const location = observatory.locators.get(board)?.(this.block);
+    if (observatory.muted) return () => undefined;
+    const location = this.locate();
     return () => {
       const diagnostic = { code, severity, time, board, source, message, location, count: 1 };
       if (observatory.diagnostics.add(diagnostic, key))
         this.emit('diagnostic', { diagnostic }, time);
     };
+  }
+
+  /** Where the software last used this block. */
+  locate(): string | undefined {
+    return this.observatory.locators.get(this.board)?.(this.block);
+  }
+
+  /** Announces a program or an erase that begins now, so that a sweep can cut the power in it. */
+  storing(what: string, duration: number): void {
+    const { board, source, observatory } = this;
+    const start = observatory.scheduler.now;
+    observatory.stores++;
+    observatory.onStore?.({ board, what: `${source}: ${what}`, start, end: start + duration });
+  }
+
+  /** How many stores any memory has announced. */
+  get stores(): number {
+    return this.observatory.stores;
   }
 
   /** Declares the wire `<source>_<suffix>`, or just `<source>`. Call it before the run starts. */

@@ -37,6 +37,18 @@ class EdgeList {
     this.inOrder = true;
   }
 
+  /** Removes a signal's edges after `time`, and says how many there were. */
+  dropAfter(time: number, signalIndex: number): number {
+    const { times, codes, length } = this;
+    this.length = 0;
+    for (let i = 0; i < length; i++) {
+      if (codes[i] >> 1 === signalIndex && times[i] > time) continue;
+      times[this.length] = times[i];
+      codes[this.length++] = codes[i];
+    }
+    return length - this.length;
+  }
+
   dropFirst(count: number): void {
     this.times.copyWithin(0, count, this.length);
     this.codes.copyWithin(0, count, this.length);
@@ -75,6 +87,11 @@ export class Signal {
     // What a device does to a wire before the run is its starting level.
     if (time === 0 && !this.waves.wanted) this.idle = bit;
     this.waves.add(time, this, bit);
+  }
+
+  /** Takes back what has been drawn after `time`, when a reset cuts it off. */
+  retract(time: number): void {
+    this.drawn ^= this.waves.dropAfter(time, this) & 1;
   }
 }
 
@@ -121,6 +138,11 @@ export class Waves {
     if (!this.wanted) return;
     this.edges.push(Math.max(Math.round(time), this.released), 2 * signal.index + level);
     if (this.edges.length === this.flushAt) this.requestFlush();
+  }
+
+  /** @internal */
+  dropAfter(time: number, signal: Signal): number {
+    return this.edges.dropAfter(time, signal.index);
   }
 
   /** Hands listeners every edge up to `now`. */

@@ -1,11 +1,13 @@
 import type { Bus } from '../bus/bus.js';
 import type { InterruptController } from '../bus/interrupts.js';
 import type { Line } from '../bus/line.js';
+import type { Memory } from '../bus/memory.js';
 import type { Probe } from '../bus/probe.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { ChipDescription } from './description.js';
 import type { FieldKit, Shape, ValuesOf } from './fields.js';
 import type { Peripheral } from './peripheral.js';
+import type { Resets } from './power/resets.js';
 
 /** The frame of a chip, into which each block installs its models. */
 export interface ChipFrame {
@@ -14,9 +16,12 @@ export interface ChipFrame {
   readonly description: ChipDescription;
   readonly scheduler: Scheduler;
   readonly bus: Bus;
+  readonly flash: Memory;
+  readonly ram: Memory;
   readonly interrupts: InterruptController;
   /** High while the chip is in standby, when its fast clocks are stopped. */
   readonly standby: Line;
+  readonly resets: Resets;
   /** Each adds lines to the closing summary. */
   readonly summaries: (() => string[])[];
   /** While one is true, a run whose guest has returned goes on, so that the last bits get out. */

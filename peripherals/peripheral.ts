@@ -1,3 +1,4 @@
+import type { ResetCause } from '../bus/events.js';
 import type { Line } from '../bus/line.js';
 import type { Probe } from '../bus/probe.js';
 import type { RegisterFile } from '../bus/register-file.js';
@@ -9,6 +10,8 @@ export interface Peripheral {
   readonly registers: RegisterFile;
   /** Other names for registers and fields, as `{ alias: name }`, for the debugger and `expect`. */
   readonly aliases?: Readonly<Record<string, string>>;
+  /** Runs at each reset of the chip, once the registers hold their reset values again. */
+  reset?(cause: ResetCause): void;
   /** FIFOs, state machines and wires, for the debugger. */
   inspect?(): Inspection;
 }

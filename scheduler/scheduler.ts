@@ -167,8 +167,11 @@ export class Scheduler {
   private fireUntil(time: number): void {
     const outer = this.horizon;
     this.horizon = time;
-    while (this.nextDue <= time && this.step());
-    this.horizon = outer;
+    try {
+      while (this.nextDue <= time && this.step());
+    } finally {
+      this.horizon = outer;
+    }
   }
 }
 

@@ -10,6 +10,8 @@ import type { PlannedFault } from './fault-fields.js';
 const CHIP_WIDE: Partial<Record<FaultKind, string>> = {
   'interrupt-latency': 'nvic',
   'dma-stall': 'dma',
+  reset: 'chip',
+  'power-cut': 'chip',
 };
 
 export function siteName({ board, name }: FaultSite): string {
@@ -25,7 +27,7 @@ export function planFault(machine: Machine, planned: PlannedFault, source: Sourc
   const trigger = findSite(machine, fault, on, source);
   const target = findTarget(machine, trigger, fault.kind, source);
   if (fault.device) machine.device(fault.device, trigger.board, source.at('device'));
-  if (at === undefined && trigger.name === 'nvic') {
+  if (at === undefined && (trigger.name === 'nvic' || trigger.name === 'chip')) {
     source.reject('say with "on" which bus has the transfers');
   }
   let injected = false;
@@ -79,6 +81,7 @@ function findSite(
   }
   return (
     sites.find((site) => siteName(site).toLowerCase() === name.toLowerCase()) ??
+    sites.find((site) => site.board === name && site.name === CHIP_WIDE[fault.kind]) ??
     source.at('on').reject(`no bus is named "${name}"; ${suggest(name, sites.map(siteName))}`)
   );
 }

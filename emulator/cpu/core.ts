@@ -27,8 +27,6 @@ const QUANTUM = 4096;
 
 const { CCR, CPACR, FPCCR, SCR } = SCS_REGISTERS;
 
-const RESET_REQUESTED = 'it asked for a reset of the chip, which is not modelled';
-
 /** A debugger. It stops the core with `halt`, which takes no simulated time. */
 export interface Supervisor {
   /** While this holds, the core runs more slowly and calls `beforeInstruction`. */
@@ -73,7 +71,7 @@ export class Core implements Cpu {
     const sleep = (this.sleep = new Sleep(port, state, pace));
     const memory = (this.memory = new MemoryPort(port, state, pace));
     const special = (this.special = new SpecialRegisters(port, state));
-    const requestReset = (): void => this.faults.fail(new Unsupported(RESET_REQUESTED));
+    const requestReset = (): void => port.power.requestReset('cpu');
     const system = (this.system = new SystemControl(port, clock, state, requestReset));
     const vectors = new VectorTable(port.bus, system.cells.VTOR);
     const faults = (this.faults = new FaultReporter(port, state, sleep, vectors, symbols));
@@ -101,6 +99,23 @@ export class Core implements Cpu {
       state.event = true;
       this.attend();
     };
+  }
+
+  /** The chip is reset, and the core runs nothing until `boot`. */
+  stop(): void {
+    this.timer.cancel();
+    this.sleep.activity = 'reset';
+    this.faults.reset();
+    this.heldFault = undefined;
+  }
+
+  /** Starts afresh from a vector table. */
+  boot(vectorTable: number): void {
+    this.state.reset();
+    this.fpu.fpscr = 0;
+    this.exceptions.reset(vectorTable);
+    this.sleep.wake();
+    this.timer.at(this.clock.edge(this.pace.cycle));
   }
 
   // For translated code.

@@ -20,6 +20,10 @@ export class Dwt {
     });
   }
 
+  reset(): void {
+    this.restartFrom(0);
+  }
+
   private count(): number {
     const counted = this.since === undefined ? 0 : this.pace.cyclesAwake - this.since;
     return (this.registers.cells.CYCCNT.value + counted) >>> 0;

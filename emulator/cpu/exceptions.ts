@@ -46,7 +46,7 @@ interface Parts {
   special: Pick<SpecialRegisters, 'write'>;
   system: SystemControl;
   vectors: VectorTable;
-  faults: Pick<FaultReporter, 'report' | 'fail'>;
+  faults: Pick<FaultReporter, 'report' | 'fail' | 'lockUp'>;
 }
 
 /** Reset, exception entry and return, and the escalation of faults. */
@@ -64,16 +64,16 @@ export class Exceptions {
     this.interrupts = port.interrupts;
     this.probe = port.probe;
     this.chip = port.description;
-    this.interrupts.setPriority(NMI, -2);
-    this.interrupts.setPriority(HardFault, -1);
-    for (const exception of [NMI, HardFault, SVCall, PendSV, SysTick]) {
-      this.interrupts.setEnabled(exception, true);
-    }
   }
 
   reset(vectorTable: number): void {
     const { r } = this.state;
     const { vectors } = this.parts;
+    this.interrupts.setPriority(NMI, -2);
+    this.interrupts.setPriority(HardFault, -1);
+    for (const exception of [NMI, HardFault, SVCall, PendSV, SysTick]) {
+      this.interrupts.setEnabled(exception, true);
+    }
     vectors.moveTo(vectorTable);
     r[SP] = (vectors.at(0) as number) & ~3;
     r[LR] = -1;
@@ -109,7 +109,8 @@ export class Exceptions {
   /** Makes the fault's own exception pending if it can be taken at once, or else a HardFault. */
   raise(fault: Fault): void {
     const { faults, system } = this.parts;
-    if (!(fault instanceof CpuFault) || !this.canPreempt(HardFault)) return faults.fail(fault);
+    if (!(fault instanceof CpuFault)) return faults.fail(fault);
+    if (!this.canPreempt(HardFault)) return faults.lockUp(fault);
     const [own] = FAULT_CAUSES[fault.kind];
     const exception = this.canPreempt(own) ? own : HardFault;
     system.recordFault(fault, exception !== own);

@@ -28,9 +28,12 @@ export class FaultReporter {
   private doomed = false;
   /** True once the run's reason holds the report, so that the summary need not. */
   private printed = false;
+  /** The report of the latest error that a reset has got the firmware over. */
+  private beforeReset: string[] = [];
+  private lockedUp = false;
 
   constructor(
-    private readonly port: Omit<CorePort, 'power' | 'flash'>,
+    private readonly port: Omit<CorePort, 'flash'>,
     private readonly state: CoreState,
     private readonly sleep: Pick<Sleep, 'rest'>,
     private readonly vectors: VectorTable,
@@ -41,7 +44,8 @@ export class FaultReporter {
 
   /** For the run's closing summary. */
   summary(): string[] {
-    return this.doomed && !this.printed ? this.lines : [];
+    if (this.printed) return [];
+    return this.doomed ? this.lines : this.beforeReset;
   }
 
   /** Notes a fault for which the core is about to enter the handler of `exception`. */
@@ -60,11 +64,24 @@ export class FaultReporter {
 
   /** Stops the core for a fault that no handler can be given. */
   fail(fault: Fault): void {
-    const place = this.symbols.describe(this.state.pc);
-    const lines = this.handlingFault
-      ? [...this.lines, `its handler then failed in ${place}: ${fault.message}`]
-      : this.describe(fault);
-    this.abort(fault.message, lines);
+    this.abort(fault.message, this.describeLast(fault));
+  }
+
+  /** A fault that not even HardFault can take resets the chip. A second one ends the run. */
+  lockUp(fault: CpuFault): void {
+    if (this.lockedUp) return this.fail(fault);
+    if (!this.doomed) this.port.probe.report(FIRMWARE_STOPPED, fault.message);
+    this.lines = this.describeLast(fault);
+    this.doomed = this.lockedUp = true;
+    this.sleep.rest('aborted');
+    this.port.power.requestReset('lock-up');
+  }
+
+  /** The firmware gets a fresh start. What has been reported still fails the run, unless allowed. */
+  reset(): void {
+    this.graceTimer.cancel();
+    if (this.doomed) this.beforeReset = this.lines;
+    this.doomed = false;
   }
 
   /** Stops the core for good, and fails the run with `lines`. */
@@ -78,6 +95,7 @@ export class FaultReporter {
 
   /** Ends the run if the core, which has stopped or had its time, is not over a fault. */
   onStandstill(): void {
+    if (this.port.power.watchdogRuns()) return;
     if (this.handlingFault || this.doomed) this.failOnceQuiet();
   }
 
@@ -109,6 +127,13 @@ export class FaultReporter {
     return atEntry && kind === 'INVSTATE'
       ? `${message}; the vector table has no handler for ${this.nameOf(exception)}`
       : message;
+  }
+
+  private describeLast(fault: Fault): string[] {
+    const place = this.symbols.describe(this.state.pc);
+    return this.handlingFault
+      ? [...this.lines, `its handler then failed in ${place}: ${fault.message}`]
+      : this.describe(fault);
   }
 
   private describe(fault: Fault): string[] {

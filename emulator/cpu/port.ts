@@ -27,6 +27,9 @@ export interface PowerPort {
   enter(state: 'idle' | 'standby'): void;
   /** Returns how long waking takes. */
   wake(): number;
+  /** Resets the chip once the current instruction is over. */
+  requestReset(cause: 'cpu' | 'system' | 'lock-up'): void;
+  watchdogRuns(): boolean;
 }
 
 /** The run, as far as firmware can reach it. */

@@ -4,7 +4,8 @@ import type { CorePort } from './port.js';
 import { maskWithoutPrimask } from './special-registers.js';
 import type { CoreState } from './state.js';
 
-export type Activity = 'running' | 'spinning' | 'wfi' | 'wfe' | 'standby' | 'exited' | 'aborted';
+export type Activity =
+  'running' | 'spinning' | 'wfi' | 'wfe' | 'standby' | 'exited' | 'aborted' | 'reset';
 
 const ASLEEP: readonly Activity[] = ['wfi', 'wfe', 'standby'];
 
@@ -30,7 +31,7 @@ export class Sleep {
   wouldWake(activity = this.activity): boolean {
     const { state } = this;
     const { interrupts, power } = this.port;
-    if (activity === 'exited' || activity === 'aborted') return false;
+    if (activity === 'exited' || activity === 'aborted' || activity === 'reset') return false;
     if (activity === 'wfe' ? state.event : activity === 'standby' && power.wakeUp.level)
       return true;
     const ignoresPrimask = activity === 'wfi' || activity === 'standby';

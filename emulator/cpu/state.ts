@@ -60,6 +60,15 @@ export class CoreState {
     this.setApsr(0);
   }
 
+  reset(): void {
+    for (const values of [this.r, this.s, this.stackLimits]) values.fill(0);
+    this.exception = this.control = this.primask = this.basepri = this.faultmask = 0;
+    this.event = this.floatReady = this.exclusive = this.trapsUnaligned = false;
+    this.stack = MAIN_STACK;
+    this.otherStackPointer = 0;
+    this.setApsr(0);
+  }
+
   /** Of the instruction that is running, or else of the next. */
   get pc(): number {
     return (this.r[PC] & ~1) >>> 0;

@@ -66,6 +66,13 @@ export class SysTick {
     };
   }
 
+  reset(): void {
+    this.change(() => {
+      this.control = this.reload = this.count = 0;
+      this.reachedZero = false;
+    });
+  }
+
   /** Call this when the exception stops being pending. */
   update(): void {
     this.catchUp();

@@ -28,6 +28,8 @@ export function eventText(event: SimEvent): string {
       return `pin ${named(`dio${event.pin}`)} = ${event.level}`;
     case 'power':
       return `${named('power')} ${event.state}`;
+    case 'reset':
+      return `${named('reset')} ${event.cause}`;
     case 'console':
       return `${source} ${shorten(JSON.stringify(event.text))}`;
     case 'log':

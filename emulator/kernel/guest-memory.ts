@@ -80,4 +80,8 @@ export class GuestMemory {
     this.bus.unmapMemory(window);
     this.windows[slot] = undefined;
   }
+
+  unpinAll(): void {
+    for (const window of this.windows) if (window) this.unpin(window.base);
+  }
 }

@@ -12,7 +12,7 @@ import { COSTS } from './costs.js';
 import { BLOCKING_IN_HANDLER } from './diagnostics.js';
 import { GuestMemory } from './guest-memory.js';
 import { type Context, type HandlerHost, Handlers } from './handlers.js';
-import { Halt, type RunControl } from '../../bus/run-control.js';
+import { Halt, RunControl } from '../../bus/run-control.js';
 import type { Call, Task } from './task.js';
 import { type TaskHost, Tasks } from './tasks.js';
 
@@ -42,18 +42,23 @@ export const running: { kernel: Kernel | undefined } = { kernel: undefined };
 /** The RTOS under one board's TypeScript guest, and the only way for drivers to reach the chip. */
 export class Kernel implements TaskHost, HandlerHost {
   readonly scheduler: Scheduler;
-  readonly control: RunControl;
+  /** While the chip is in reset, one that has ended, so that the guest stops and ends no run. */
+  control: RunControl;
   readonly bus: Bus;
   readonly chip: ChipDescription;
-  readonly tasks: Tasks;
-  readonly handlers: Handlers;
-  readonly calls: Calls;
-  readonly memory: GuestMemory;
+  // Each boot makes these afresh.
+  tasks!: Tasks;
+  handlers!: Handlers;
+  calls!: Calls;
+  memory!: GuestMemory;
   /** The guest's running timers, for `nextWakeUp`. */
   readonly alarms = new Set<Timer>();
   idlePolicy: IdlePolicy | undefined = undefined;
 
-  private readonly main: Task;
+  private main!: Task;
+  private stopped = false;
+  /** Breaks out of the wait or the access in which a reset has found the guest. */
+  private readonly unwindTimer: Timer;
   private readonly states = new Map<unknown, unknown>();
   /** A cycle is this many twelfths of a nanosecond, so time is charged with no rounding drift. */
   private readonly twelfthsPerCycle: number;
@@ -63,19 +68,20 @@ export class Kernel implements TaskHost, HandlerHost {
 
   constructor(
     readonly hardware: Hardware,
-    main: () => unknown,
+    private readonly firstTask: () => unknown,
+    /** Runs at each boot, before the guest does. */
+    private readonly setUp: (kernel: Kernel) => void,
   ) {
     this.scheduler = hardware.scheduler;
     this.control = hardware.control;
     this.bus = hardware.bus;
     this.chip = hardware.description;
     this.twelfthsPerCycle = ((12 * SECOND) / this.chip.clocks.cpu) | 0;
-    const probe = this.probe('kernel');
-    this.tasks = new Tasks(this, probe);
-    this.handlers = new Handlers(this, hardware.interrupts, probe);
-    this.calls = new Calls();
-    this.memory = new GuestMemory(this.bus, this.chip.memories.sram.base);
-    this.main = this.tasks.create('main', MAIN_PRIORITY, main);
+    this.unwindTimer = this.scheduler.timer('end of the guest', () => {
+      if (running.kernel === this) throw new Halt();
+    });
+    hardware.resets.watch({ cleared: () => this.stop() });
+    this.boot();
     hardware.observatory.locators.set(hardware.name, (block) => this.calls.locate(block));
   }
 
@@ -170,6 +176,7 @@ export class Kernel implements TaskHost, HandlerHost {
     } catch (error) {
       this.abort(error);
     }
+    if (this.stopped) throw new Halt();
   }
 
   /** Brings every lazy model up to the clock. */
@@ -256,8 +263,11 @@ export class Kernel implements TaskHost, HandlerHost {
     running.kernel = this;
     try {
       work();
+    } catch (error) {
+      if (!this.stopped) throw error;
     } finally {
       running.kernel = interrupted;
+      if (interrupted?.stopped) interrupted.unwindTimer.after(0);
     }
   }
 
@@ -271,31 +281,37 @@ export class Kernel implements TaskHost, HandlerHost {
   }
 
   get returned(): boolean {
-    return this.main.state === 'done';
+    return !this.stopped && this.main.state === 'done';
   }
 
   get awaitsInput(): boolean {
-    return this.handlers.awaitsInput;
+    return this.stopped || this.handlers.awaitsInput;
   }
 
   get readySince(): number {
-    if (this.tasks.readyCount === 0) return Infinity;
+    if (this.tasks.readyCount === 0 || this.stopped) return Infinity;
     return Math.max((this.tasks.best() as Task).readySince, this.awakeAt);
   }
 
   runNext(): boolean {
+    if (this.stopped) return this.bootIfDue();
     if (this.tasks.readyCount === 0 || !this.wakeUp()) return false;
-    this.tasks.runBest();
+    try {
+      this.tasks.runBest();
+    } catch (error) {
+      if (!this.stopped) throw error;
+    }
     this.idleIfNothingToDo();
     return true;
   }
 
   describe(): string[] {
-    return this.tasks.describe();
+    return this.stopped ? [this.qualify(this.hardware.resets.describe())] : this.tasks.describe();
   }
 
   /** Leaves idle or standby. While it returns false, a dispatch is set for when code can run. */
   wakeUp(): boolean {
+    if (this.stopped) return false;
     if (this.idling) {
       this.idling = false;
       this.awakeAt = this.scheduler.now + (this.idlePolicy?.wake() ?? 0);
@@ -307,9 +323,45 @@ export class Kernel implements TaskHost, HandlerHost {
   }
 
   idleIfNothingToDo(): void {
+    if (this.stopped) return;
     if (this.tasks.readyCount > 0 || this.tasks.current !== undefined || this.idling) return;
     this.idling = true;
     this.idlePolicy?.sleep();
+  }
+
+  private boot(): void {
+    const { hardware } = this;
+    this.stopped = this.idling = false;
+    this.control = hardware.control;
+    this.states.clear();
+    const probe = this.probe('kernel');
+    this.tasks = new Tasks(this, probe);
+    this.handlers = new Handlers(this, hardware.interrupts, probe);
+    this.calls = new Calls();
+    this.memory = new GuestMemory(this.bus, this.chip.memories.sram.base);
+    this.main = this.tasks.create('main', MAIN_PRIORITY, this.firstTask);
+    this.setUp(this);
+  }
+
+  /** The guest's tasks are never resumed, and what is on the stack is unwound. */
+  private stop(): void {
+    this.stopped = true;
+    this.control = new RunControl(() => ({ status: 'passed', reason: '' }));
+    this.control.end('passed', 'the chip was reset');
+    this.handlers.dispatchTimer.cancel();
+    for (const { timeout } of this.tasks.all) timeout.cancel();
+    for (const alarm of this.alarms) alarm.cancel();
+    this.alarms.clear();
+    this.memory.unpinAll();
+    this.unwindTimer.after(0);
+  }
+
+  /** Only the run loop calls this, so nothing of the last boot is on the stack. */
+  private bootIfDue(): boolean {
+    if (this.hardware.resets.stopped) return false;
+    this.hardware.interrupts.reset();
+    this.boot();
+    return true;
   }
 
   /** Of what the hardware throws, only a bus fault is the guest's to catch. The rest ends the run. */

@@ -1,4 +1,5 @@
 import { Bus } from '../../bus/bus.js';
+import type { ResetCause } from '../../bus/events.js';
 import { InterruptController } from '../../bus/interrupts.js';
 import { Line } from '../../bus/line.js';
 import { Memory } from '../../bus/memory.js';
@@ -9,6 +10,7 @@ import { explainUnmapped } from '../../peripherals/description.js';
 import type { Shape, ValuesOf } from '../../peripherals/fields.js';
 import { GPIO } from '../../peripherals/gpio/block.js';
 import type { Peripheral } from '../../peripherals/peripheral.js';
+import { isCold, Resets } from '../../peripherals/power/resets.js';
 import type { Random } from '../../scheduler/random.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
@@ -51,6 +53,7 @@ export class Chip implements ChipFrame, Hardware {
   readonly flash: Memory;
   readonly ram: Memory;
   readonly standby = new Line();
+  readonly resets: Resets;
   readonly peripherals = new Map<string, { model: Peripheral; exception?: number }>();
   readonly summaries: (() => string[])[] = [];
   readonly stillSending: (() => boolean)[] = [];
@@ -71,6 +74,12 @@ export class Chip implements ChipFrame, Hardware {
     this.random = port.random.fork(`board ${name}`);
     this.flash = new Memory('flash', flash.base, new Uint8Array(flash.size), false);
     this.ram = new Memory('sram', sram.base, new Uint8Array(sram.size));
+    this.resets = new Resets({
+      scheduler: this.scheduler,
+      probe: this.probe('chip'),
+      quietly: (action) => this.observatory.quietly(action),
+      resetBlocks: (cause) => this.resetBlocks(cause),
+    });
     this.bus.mapMemory(this.ram);
     this.bus.mapMemory(this.flash);
     this.emitAccessesWhileWanted();
@@ -136,6 +145,18 @@ export class Chip implements ChipFrame, Hardware {
 
   onFinish(action: () => void): void {
     this.port.finishers.push(action);
+  }
+
+  private resetBlocks(cause: ResetCause): void {
+    this.bus.catchUp();
+    // With their clocks stopped first, no block can disturb one that has been reset.
+    for (const gate of this.gates.values()) gate.set(false);
+    for (const { model } of this.peripherals.values()) {
+      model.registers.reset();
+      model.reset?.(cause);
+    }
+    this.interrupts.reset();
+    if (isCold(cause)) this.ram.bytes.fill(0);
   }
 
   private emitAccessesWhileWanted(): void {

@@ -36,6 +36,7 @@ const ACTIVITIES: Record<Activity, string> = {
   standby: 'is in standby',
   exited: 'has exited',
   aborted: 'has stopped',
+  reset: 'is in reset',
 };
 
 /** A compiled program on a board's Cortex-M33. Timers drive the core, so the run loop need not. */
@@ -65,12 +66,17 @@ export class Firmware {
     this.core = core;
     chip.bus.mapMemory(buildRom(memories.rom));
     chip.summaries.push(() => core.faults.summary());
-    chip.map('cpu', SCS_BASE, { registers: core.system.registers, inspect: () => this.inspect() });
+    chip.map('cpu', SCS_BASE, {
+      registers: core.system.registers,
+      reset: () => core.system.sysTick.reset(),
+      inspect: () => this.inspect(),
+    });
     chip.map('dwt', DWT_BASE, new Dwt(chip.probe('dwt'), core.pace));
     chip.observatory.locators.set(chip.name, (block) =>
       symbols.describe((block !== 'cpu' && core.memory.lastUses.get(block)) || core.state.pc),
     );
     core.exceptions.reset(vectorTable);
+    chip.resets.watch({ stop: () => core.stop(), start: () => core.boot(vectorTable) });
   }
 
   get returned(): boolean {
@@ -82,6 +88,8 @@ export class Firmware {
   }
 
   describe(): string[] {
+    const { name, resets } = this.chip;
+    if (resets.stopped) return [qualify(name, resets.describe())];
     const { port, sleep, symbols, state } = this.core;
     const handler = state.exception
       ? `, in the ${exceptionName(port.description, state.exception)} handler`
@@ -109,7 +117,7 @@ export class Firmware {
 
 function corePort(chip: Chip): CorePort {
   const { description, scheduler, bus, ram, flash, interrupts, standby } = chip;
-  const { power, wakeUp } = chip.get(POWER);
+  const { power, watchdog, wakeUp } = chip.get(POWER);
   return {
     description,
     scheduler,
@@ -118,7 +126,14 @@ function corePort(chip: Chip): CorePort {
     ram,
     flash,
     interrupts,
-    power: { standby, wakeUp, enter: (state) => power.enter(state), wake: () => power.wake() },
+    power: {
+      standby,
+      wakeUp,
+      enter: (state) => power.enter(state),
+      wake: () => power.wake(),
+      requestReset: (cause) => chip.resets.request(cause),
+      watchdogRuns: () => watchdog.runs,
+    },
     host: {
       title: chip.name ? `the firmware of ${chip.name}` : 'the firmware',
       print: (bytes) => chip.print(bytes),

@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../../bus/diagnostic-log.js';
 import type { EventOf, EventStream } from '../../bus/events.js';
+import { RESET_WORDS } from '../../peripherals/power/reset-log.js';
 import { formatDuration } from '../../scheduler/time.js';
 import type { Note } from './format.js';
 
@@ -59,8 +60,18 @@ export function recordConsole(events: EventStream): NoteList {
 }
 
 export function recordFaults(events: EventStream): NoteList {
-  const list = new NoteList('injected faults');
+  const list = new NoteList('injected faults and resets');
   events.on('fault', (event) => list.add(faultNote(event)));
+  events.on('reset', ({ time, board, source, cause }) =>
+    list.add({
+      time,
+      board,
+      source,
+      tone: 'fault',
+      title: 'reset',
+      text: `by ${RESET_WORDS[cause]}`,
+    }),
+  );
   return list;
 }
 

@@ -136,7 +136,17 @@ export class Recorder {
   }
 
   private onPower({ board, state, time }: Omit<EventOf<'power'>, 'kind' | 'source'>): void {
-    this.open(this.lane('power', board, 'cpu', 'power'), time, state, state);
+    const running = state === 'active' || state === 'idle' || state === 'standby';
+    if (!running) this.closeSoftware(board, time);
+    this.open(this.lane('power', board, 'cpu', 'power'), time, running ? state : 'fault', state);
+  }
+
+  /** Tasks and handlers end with a reset. */
+  private closeSoftware(board: string, time: number): void {
+    this.runningTasks.delete(board);
+    for (const lane of [...this.openSpans.keys()]) {
+      if (this.lanes[lane].board === board) this.close(lane, time);
+    }
   }
 
   private lane(kind: LaneKind, board: string, group: string, name: string): number {

@@ -1,4 +1,5 @@
 import type { Outcome } from '../../bus/run-control.js';
+import { RESET } from '../../peripherals/power/reset-block.js';
 import { formatDuration, formatTime, SECOND } from '../../scheduler/time.js';
 import type { StepRunner } from '../checks/steps.js';
 import type { Machine } from '../machine/machine.js';
@@ -11,6 +12,7 @@ export class Endings {
   /** True once a keyboard has stood in for steps. */
   drivenFromOutside = false;
 
+  private bootLoop: string | undefined = undefined;
   private returnedAt = Infinity;
 
   constructor(
@@ -19,6 +21,13 @@ export class Endings {
     private readonly until: number | undefined,
     private readonly giveUpAt = Infinity,
   ) {
+    for (const { chip } of machine.boards) {
+      const noteLoop = (): void => {
+        const loop = chip.get(RESET).hopelessLoop;
+        if (loop) this.bootLoop = chip.name ? `${loop} (${chip.name})` : loop;
+      };
+      chip.resets.watch({ cleared: noteLoop });
+    }
     if (until === undefined) return;
     const { scheduler, control } = machine;
     // A timer, so that it also stops a guest that polls and never awaits.
@@ -31,6 +40,8 @@ export class Endings {
 
   /** Ends the run if the next timer is not worth waiting for. */
   endIfHopeless(): void {
+    if (this.bootLoop !== undefined && this.until === undefined)
+      this.machine.control.end('failed', this.bootLoop);
     const { scheduler } = this.machine;
     if (scheduler.nextDue === this.until) this.endIfDeadlocked();
     if (scheduler.now > this.giveUpAt)

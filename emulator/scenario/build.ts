@@ -119,9 +119,7 @@ async function loadSoftware(
   if (!guest) source.reject('it needs a guest (a TypeScript file) or firmware (an ELF file)');
   const main =
     typeof guest === 'string' ? await loadGuestModule(source.path(guest), entryPoints) : guest;
-  const kernel = new Kernel(chip, main);
-  installPolicy(kernel);
-  return kernel;
+  return new Kernel(chip, main, installPolicy);
 }
 
 function needsDefaultTerminal(machine: Machine, chip: Chip, linked: readonly LinkEnd[]): boolean {

@@ -80,6 +80,13 @@ export class Adc {
     for (const line of [port.gate, port.standby]) line.watch(() => this.clockChanged());
   }
 
+  reset(): void {
+    this.abort();
+    this.unread = this.lost = 0;
+    this.transfer = undefined;
+    this.update();
+  }
+
   inspect(): Inspection {
     const input = this.controls[this.slot].get(MEMCTL.CHANSEL);
     return {

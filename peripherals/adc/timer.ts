@@ -43,6 +43,11 @@ export class TriggerTimer {
     for (const line of [gate, standby]) line.watch(() => this.restart());
   }
 
+  reset(): void {
+    this.restart();
+    this.divider = this.period = 1;
+  }
+
   inspect(): Inspection {
     return { running: this.clock !== undefined, hz: this.port.clockHz / this.period };
   }

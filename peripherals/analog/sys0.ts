@@ -42,6 +42,12 @@ export class Sys0 {
     this.comparator = new Comparator(port.comparator, this.registers.cells.LPCMPCFG);
   }
 
+  reset(): void {
+    this.unlockedUntil = -1;
+    this.port.setAdcOffsetTrim(0);
+    this.comparator.reset();
+  }
+
   inspect(): Inspection {
     return { comparator: this.comparator.inspect(), trimsLocked: this.locked };
   }

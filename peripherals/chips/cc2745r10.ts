@@ -6,6 +6,7 @@ import { GPIO } from '../gpio/block.js';
 import { I2C } from '../i2c/block.js';
 import { I2S } from '../i2s/block.js';
 import { POWER } from '../power/block.js';
+import { RESET } from '../power/reset-block.js';
 import { RADIO } from '../radio/block.js';
 import { SPI } from '../spi/block.js';
 import { SYSTEM } from '../system/block.js';
@@ -82,7 +83,7 @@ export const CC2745R10: ChipModel = {
     fcfg: { base: 0x4e00_0000, size: 0x400 },
     ccfg: { base: 0x4e02_0000, size: 0x800 },
   },
-  blocks: [I2C, SPI, UART, I2S, GPIO, DMA, ADC, COMPARATOR, VCE, RADIO, SYSTEM, POWER],
+  blocks: [I2C, SPI, UART, I2S, GPIO, DMA, ADC, COMPARATOR, VCE, RADIO, SYSTEM, POWER, RESET],
   base: { ...BASE, lgpt3: 0x4006_3000 },
   exceptions: EXCEPTION,
   clockGates: {

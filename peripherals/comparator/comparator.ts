@@ -51,6 +51,11 @@ export class Comparator {
     this.update();
   }
 
+  reset(): void {
+    this.rewire();
+    this.update();
+  }
+
   inspect(): Inspection {
     const [positive, negative] = this.terminals().map(({ name, waveforms, ratio }) => {
       const volts = waveforms.reduce((sum, wave) => sum + wave.voltsAt(this.port.scheduler.now), 0);

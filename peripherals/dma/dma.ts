@@ -149,6 +149,16 @@ export class Dma {
     this.serve();
   }
 
+  reset(): void {
+    this.burstTimer.cancel();
+    this.stallTimer.cancel();
+    this.reprogram(ALL_CHANNELS, () => {
+      for (const name of Object.keys(this.flags) as ChannelFlags[]) this.flags[name] = 0;
+      this.masterEnabled = false;
+      this.table = this.doneMask = this.finished = 0;
+    });
+  }
+
   inspect(): Inspection {
     const channels: Inspection = {};
     for (let channel = 0; channel < DMA_CHANNELS; channel++) {

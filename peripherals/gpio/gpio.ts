@@ -42,6 +42,12 @@ export class Gpio {
     });
   }
 
+  reset(): void {
+    this.setOutputs(0, 0);
+    this.edgesInStandby = 0;
+    this.edges.reset();
+  }
+
   inspect(): Inspection {
     const pins = (bits: number): number[] =>
       Array.from({ length: MOST_PINS }, (_, pin) => pin).filter((pin) => (bits >> pin) & 1);

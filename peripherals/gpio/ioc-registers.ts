@@ -23,6 +23,7 @@ export const IOC = {
 
 export const PULL = { none: 0, down: 1, up: 2 } as const;
 export const EDGE = { falling: 1, rising: 2 } as const;
+export const WAKE_FROM_SHUTDOWN = { low: 2, high: 3 } as const;
 export const IO_MODE = { inverted: 1, openDrain: 2, openSource: 4 } as const;
 const PORT_ANALOG = 6;
 

@@ -34,6 +34,7 @@ export class Ioc {
   /** Set by the GPIO block. */
   onEdge: (pin: number, wakes: boolean) => void = () => undefined;
 
+  private latched = false;
   private readonly pads: Pad[] = [];
   private readonly outputs = new Map<string, PinDriver>();
   private readonly muxWatchers: ((pin: number) => void)[] = [];
@@ -94,6 +95,17 @@ export class Ioc {
     this.drive(this.pads[pin]);
   }
 
+  /** Latched pads keep their drive and pull, whatever the blocks do. */
+  setLatched(latched: boolean): void {
+    this.latched = latched;
+    for (const pad of this.pads) this.drive(pad);
+  }
+
+  reset(): void {
+    for (const pad of this.pads) this.configure(pad, 0);
+    this.update();
+  }
+
   inspect(): Inspection {
     const inUse = this.pads.filter(({ pin, config }) => config.value !== 0 || !pin.floating);
     return Object.fromEntries(
@@ -117,6 +129,7 @@ export class Ioc {
   }
 
   private drive({ config, driver, use, gpio }: Pad): void {
+    if (this.latched) return;
     const mode = modeOf(config);
     let drive = use === 'gpio' ? gpio : (this.outputs.get(use)?.drive ?? 'off');
     if (mode & IO_MODE.inverted)

@@ -45,6 +45,8 @@ export const I2C = defineBlock({
       const { monitor } = i2c.bus;
       return monitor.taps[0] === i2c.tap ? monitor.describeStretches() : [];
     });
+    // A driver that sees the bus busy never tries a START.
+    chip.onFinish(() => !chip.resets.stopped && i2c.bus.reportWedgeByReset());
     chip.onFinish(() => i2c.bus.targets.reportSuspicions());
     return { i2c, pins: new I2cPins(chip.get(GPIO).ioc, i2c) };
   },

@@ -2,6 +2,7 @@ import type { TransferStatus } from '../../bus/events.js';
 import type { Fault } from '../../bus/faults.js';
 import { hex } from '../../bus/format.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
+import { formatTime } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
 import { Conversation, RELEASED } from './conversation.js';
 import { I2C_BUS_WEDGED } from './diagnostics.js';
@@ -130,6 +131,30 @@ export class I2cBus {
     if (this.phase === 'ready' || this.phase === 'fetch') initiator.step = 'release';
   }
 
+  /** A controller lets go of both lines at once, as in a reset. A target keeps the bit it drives. */
+  drop(initiator: Initiator): void {
+    const { conversation, monitor, held, scheduler } = this;
+    initiator.step = undefined;
+    this.losers = this.losers.filter((other) => other !== initiator);
+    if (this.withdraw(initiator) || !this.owns(initiator)) return;
+    this.owners = this.owners.filter((other) => other !== initiator);
+    if (this.owners.length > 0) return this.proceed();
+    const driven = this.bitOfTarget();
+    if (driven) held.wedge = { target: conversation.target, ...driven, cutOffAt: scheduler.now };
+    this.timer.cancel();
+    this.drawnUntil = scheduler.now;
+    monitor.retract(scheduler.now);
+    this.endTransfer(held.sdaLow ? 'sda-stuck' : 'abandoned', LOST);
+  }
+
+  /** Names the reset that has left a target holding SDA, once the software has failed to mend it. */
+  reportWedgeByReset(): void {
+    const { wedge, sdaLow } = this.held;
+    if (wedge?.cutOffAt === undefined || !sdaLow) return;
+    const message = `the reset at ${formatTime(wedge.cutOffAt)} cut a transfer off, and ${wedge.target?.name} still holds SDA low; pulse SCL at start-up to recover the bus`;
+    this.monitor.blamed.report(I2C_BUS_WEDGED, message, 'reset');
+  }
+
   /** The levels that software gives the pins while they are GPIOs, to recover the bus. */
   drive(scl: boolean, sda: boolean): void {
     const { held } = this;
@@ -209,7 +234,10 @@ export class I2cBus {
     if (this.held.sclLow) return this.started ? undefined : this.settle();
     // A controller that finds SDA low takes it for another controller.
     const jammed = this.held.sdaLow;
-    if (jammed && !this.started) return this.endTransfer('sda-stuck', LOST);
+    if (jammed && !this.started) {
+      this.reportWedgeByReset();
+      return this.endTransfer('sda-stuck', LOST);
+    }
     if (this.owners.length > 1) this.arbitrate();
     const { value, period } = this.owners[0];
     const step = jammed ? 'release' : this.owners[0].step;
@@ -234,6 +262,21 @@ export class I2cBus {
     this.conversation.frame = 0;
     this.monitor.begin(this.scheduler.now, this.owners[0].tap);
     return true;
+  }
+
+  /** What the target has on SDA now, and will send as SCL goes on. Bit 8 is its ACK. */
+  private bitOfTarget(): { byte: number; bit: number } | undefined {
+    const { phase, conversation, nextByte } = this;
+    if (phase === 'receive') {
+      const sent = Math.floor((this.scheduler.now - this.stepStart) / this.period);
+      return sent < 8 ? { byte: this.byte, bit: 7 - Math.max(sent, 0) } : undefined;
+    }
+    const sends = conversation.targetSends && phase !== 'fetch';
+    const byte = nextByte !== NO_BYTE ? nextByte : sends ? conversation.fetch() : NO_BYTE;
+    this.deferred = false;
+    if (phase === 'ack' && this.ack)
+      return byte === NO_BYTE ? { byte: 0, bit: 0 } : { byte, bit: 8 };
+    return byte === NO_BYTE ? undefined : { byte, bit: 7 };
   }
 
   private fetch(): boolean {

@@ -80,6 +80,13 @@ export class Controller implements Initiator {
     else if (this.ownsBus && this.stage !== 'stop') bus.abandon(this);
   }
 
+  reset(): void {
+    this.enabled = this.ownsBus = this.receiving = this.abandoning = false;
+    this.stage = 'idle';
+    this.command = this.queued = this.errors = 0;
+    this.port.bus.drop(this);
+  }
+
   writeCommand(command: number): void {
     if (!this.enabled) {
       if (command & START) this.ignore('the controller is disabled; set CCR.CFE first');

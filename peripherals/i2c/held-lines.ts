@@ -6,6 +6,8 @@ interface Wedge {
   target: Attachment | undefined;
   byte: number;
   bit: number;
+  /** When a reset left it so. */
+  cutOffAt?: number;
 }
 
 /** What keeps SCL or SDA low beside the controller. It outlives any transfer or driver. */

@@ -102,6 +102,15 @@ export class I2c {
     this.irq.set(((CRIS.value & CIMR.value) | (TRIS.value & TIMR.value)) !== 0);
   }
 
+  reset(): void {
+    this.targetActive = false;
+    this.tap.intended = undefined;
+    this.controller.reset();
+    this.target.reset();
+    this.cells.TRIS.value = 0;
+    this.update();
+  }
+
   inspect(): Inspection {
     const { controller, target, bus } = this;
     return { controller: controller.inspect(), target: target.inspect(), bus: bus.inspect() };

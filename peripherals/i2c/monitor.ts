@@ -66,6 +66,10 @@ export class Monitor {
     for (const { sda } of this.taps) sda.draw(time, level);
   }
 
+  retract(time: number): void {
+    for (const { scl, sda } of this.taps) for (const wire of [scl, sda]) wire.retract(time);
+  }
+
   /** Draws the lowest `count` bits of `value` from `start`, when SCL is low. */
   bits(start: number, period: number, value: number, count: number): void {
     const low = period * LOW_SHARE;

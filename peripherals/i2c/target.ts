@@ -49,6 +49,17 @@ export class Target implements Attachment, I2cDevice {
     this.acknowledge(false);
   }
 
+  reset(): void {
+    // A controller that waits for this target's software gets a released line.
+    const { bus } = this.port;
+    if (bus.conversation.target === this) {
+      bus.conversation.target = undefined;
+      bus.answer(RELEASED);
+    }
+    this.awaitsAck = false;
+    this.setListening(false);
+  }
+
   readData(): number {
     const { TSTA: status, TDR: data, TACKCTL: control } = this.port.cells;
     if (status.has(TSTA.RREQ)) {

@@ -124,6 +124,17 @@ export class I2s {
     for (const stream of this.streams) stream.finish(this.cells.IRQFLAGS.has(R.IRQFLAGS.PTRERR));
   }
 
+  reset(): void {
+    this.disturb(() => {
+      for (const stream of this.streams) stream.disable();
+      this.stamp.reset();
+      this.wire.inputPins = 0;
+      this.updateClocks();
+      this.readyCycle = 0;
+    });
+    this.lower(ALL_IRQS);
+  }
+
   inspect(): Inspection {
     const { clocks, wire } = this;
     wire.catchUp();

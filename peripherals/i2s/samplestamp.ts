@@ -64,6 +64,12 @@ export class Samplestamp {
     this.restartTicks();
   }
 
+  reset(): void {
+    this.enable(false);
+    this.setModulus(0);
+    this.resetShortest();
+  }
+
   restartTicks(): void {
     this.settle();
     this.frameStart = this.scheduler.now;

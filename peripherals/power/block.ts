@@ -1,6 +1,7 @@
 import type { Line } from '../../bus/line.js';
 import { RegisterFile } from '../../bus/register-file.js';
 import { defineBlock } from '../block.js';
+import { GPIO } from '../gpio/block.js';
 import { ClockModule } from './ckmd.js';
 import { monitorRegisters, PowerController, WakeUpSelector } from './pmctl.js';
 import { VIMS_REGISTERS } from './pmctl-registers.js';
@@ -10,11 +11,15 @@ import { RealTimeClock } from './real-time-clock.js';
 import { SystemTimer } from './system-timer.js';
 import { formatDuration } from '../../scheduler/time.js';
 import { SYSTEM } from '../system/block.js';
+import { Watchdog } from './watchdog.js';
 
 const SYSTIM_EVENTS = [0, 1, 2, 3, 4, 5] as const;
 
 function describeTimes({ times }: PowerStates): string {
-  const total = Math.max(times.active + times.idle + times.standby, 1);
+  const total = Math.max(
+    Object.values(times).reduce((sum, time) => sum + time),
+    1,
+  );
   const states = Object.entries(times).map(
     ([state, time]) => `${state} ${formatDuration(time)} (${((100 * time) / total).toFixed(1)}%)`,
   );
@@ -24,7 +29,7 @@ function describeTimes({ times }: PowerStates): string {
 /** The power states, and the oscillators and timers with which firmware manages them. */
 export const POWER = defineBlock({
   install(chip) {
-    const { scheduler, standby } = chip;
+    const { scheduler, standby, resets } = chip;
     const { clocks, events } = chip.description;
     const { fabric } = chip.get(SYSTEM);
     const parking = new Parking();
@@ -35,16 +40,25 @@ export const POWER = defineBlock({
       scheduler,
       standby,
       parking,
+      uptime: () => (resets.stopped ? 0 : scheduler.now - resets.bootedAt),
       probe: chip.probe(name),
       irq: fabric.event(event),
     });
     const power = new PowerStates({ scheduler, standby, probe: chip.probe('power') });
-    const ckmd = new ClockModule({ ...port('ckmd', 'ckm'), clocks });
+    const watchdog = new Watchdog({
+      scheduler,
+      probe: chip.probe('ckmd').child('watchdog'),
+      biteProbe: chip.probe('cpu').child('watchdog'),
+      bite: () => resets.request('watchdog'),
+    });
+    const latchPads = (latched: boolean): void => chip.get(GPIO).ioc.setLatched(latched);
+    const pmctl = new PowerController({ probe: chip.probe('pmctl'), power, resets, latchPads });
+    const ckmd = new ClockModule({ ...port('ckmd', 'ckm'), clocks, watchdog });
     const evtull = new WakeUpSelector(chip.probe('evtull'), events.numbers, (name) =>
       fabric.event(name),
     );
     const channelEvents = SYSTIM_EVENTS.map((n) => fabric.event(`systim${n}`));
-    chip.mount('pmctl', new PowerController(chip.probe('pmctl'), power));
+    chip.mount('pmctl', pmctl);
     chip.mount('ckmd', ckmd, 'ckm');
     chip.mount('rtc', new RealTimeClock(port('rtc', 'rtc')));
     chip.mount('evtull', evtull);
@@ -54,7 +68,16 @@ export const POWER = defineBlock({
       registers: new RegisterFile(VIMS_REGISTERS, chip.probe('vims')),
     });
 
+    resets.watch({
+      cleared: (cause) =>
+        power.enter(cause === 'power-on' ? 'off' : cause === 'shutdown' ? cause : 'reset'),
+      released: () => power.enter('reset'),
+      start() {
+        power.enter('active');
+        ckmd.start();
+      },
+    });
     chip.summaries.push(() => [describeTimes(power)]);
-    return { power, ckmd, wakeUp: evtull.wakeUp };
+    return { power, watchdog, pmctl, ckmd, wakeUp: evtull.wakeUp };
   },
 });

@@ -1,6 +1,10 @@
-import { defineRegisters, ro, rw, unmodelled, wo } from '../../bus/registers.js';
+import { defineRegisters, ro, rw, wo } from '../../bus/registers.js';
+import { Clock } from '../../scheduler/clock.js';
 import { flagRegisters } from '../system/flag-registers.js';
 import { setting } from './pmctl-registers.js';
+
+export const SLOW_CLOCK = new Clock(32_768);
+export const WATCHDOG_KEY = 0x1acc_e551;
 
 /** The events that the model raises. The other flags exist, and stay clear. */
 export const CKMD_EVENT = {
@@ -109,7 +113,20 @@ export const CKMD_REGISTERS = defineRegisters({
   TRIGSRC: setting(0x210, 'Which slow clock is measured'),
   TRIGCNTLOAD: { offset: 0x218, about: 'Periods to measure', fields: { CNT: rw(0, 16) } },
   TRIGCNTCFG: setting(0x21c, 'Measures several periods'),
-  CNT: { offset: 0x300, about: 'Starts the watchdog', fields: { VAL: unmodelled(rw(0, 32)) } },
-  TEST: setting(0x304, 'Whether the watchdog stops with the debugger'),
-  LOCK: setting(0x308, 'Guards the watchdog'),
+  CNT: {
+    offset: 0x300,
+    about: 'Starts or feeds the watchdog: ticks of 32,768 Hz until it bites',
+    fields: { VAL: rw(0, 32) },
+  },
+  TEST: {
+    offset: 0x304,
+    about: 'Whether the watchdog stops with the debugger',
+    fields: { STALLEN: rw(0) },
+  },
+  LOCK: {
+    offset: 0x308,
+    reset: 1,
+    about: 'The key opens the watchdog for one write to CNT; reads 1 while locked',
+    fields: { STAT: rw(0, 32) },
+  },
 });

@@ -1,18 +1,17 @@
 import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
-import { Clock } from '../../scheduler/clock.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
 import type { ChipDescription } from '../description.js';
 import type { Inspection } from '../devices/device.js';
-import { CKMD_EVENT, CKMD_REGISTERS } from './ckmd-registers.js';
+import { CKMD_EVENT, CKMD_REGISTERS, SLOW_CLOCK } from './ckmd-registers.js';
 import { EventFlags } from '../system/flags.js';
+import type { Watchdog } from './watchdog.js';
 
 const { HFXTCTL, AMPSTAT, AFOSCCTL, AFTRACKCTL, STAT, CTL, LFCLKSEL } = CKMD_REGISTERS;
 const { HFXTGOOD, HFXTAMPGOOD, AMPSETTLED, TDCDONE, LFCLKGOOD, LFTICK, AFOSCGOOD } = CKMD_EVENT;
 
-const SLOW_CLOCK = new Clock(32_768);
 /** Estimates. */
 const CRYSTAL_START = 300 * US;
 const AUDIO_OSCILLATOR_START = 20 * US;
@@ -24,6 +23,7 @@ interface ClockModulePort {
   probe: Probe;
   irq: Line;
   standby: Line;
+  watchdog: Watchdog;
   clocks: ChipDescription['clocks'];
 }
 
@@ -67,8 +67,26 @@ export class ClockModule {
     ];
   }
 
+  reset(): void {
+    this.port.watchdog.reset();
+    this.flags.reset();
+    this.audioTimer.cancel();
+    this.counterTimer.cancel();
+    this.updateCrystal();
+  }
+
+  /** The software starts. */
+  start(): void {
+    this.awaitNextTick();
+  }
+
   inspect(): Inspection {
-    return { crystal: this.crystal, counting: this.counterTimer.armed, audioHz: this.audioHz };
+    return {
+      crystal: this.crystal,
+      counting: this.counterTimer.armed,
+      audioHz: this.audioHz,
+      ...this.port.watchdog.inspect(),
+    };
   }
 
   private hooks(): { [Name in keyof typeof CKMD_REGISTERS]?: RegisterHooks } {
@@ -77,11 +95,11 @@ export class ClockModule {
     const settled = (): number => Number(this.crystal === 'settled');
     return {
       ...flags.hooks(),
+      ...this.port.watchdog.hooks((name) => this.registers.cells[name]),
       RIS: { value: () => flags.raised | (scheduler.now >= this.nextTick ? LFTICK : 0) },
       ICLR: {
         write: (bits) => {
-          if (bits & LFTICK)
-            this.nextTick = SLOW_CLOCK.edge(SLOW_CLOCK.cyclesAt(scheduler.now) + 1);
+          if (bits & LFTICK) this.awaitNextTick();
           flags.clear(bits);
         },
       },
@@ -108,6 +126,10 @@ export class ClockModule {
       this.crystal = 'ramping';
       this.crystalTimer.after(CRYSTAL_START);
     }
+  }
+
+  private awaitNextTick(): void {
+    this.nextTick = SLOW_CLOCK.edge(SLOW_CLOCK.cyclesAt(this.port.scheduler.now) + 1);
   }
 
   private scheduleTick(): void {

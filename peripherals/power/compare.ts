@@ -26,6 +26,8 @@ export interface TimerPort {
   scheduler: Scheduler;
   probe: Probe;
   irq: Line;
+  /** The ns since the chip last booted, from which its timers count. */
+  uptime(): number;
   parking: Parking;
 }
 
@@ -48,10 +50,11 @@ export class Compare {
 
   arm(value: number, tick: number): void {
     const { scheduler, parking } = this.port;
-    const now = Math.floor(scheduler.now / tick);
+    const uptime = this.port.uptime();
+    const now = Math.floor(uptime / tick);
     const distance = (value - (now % WRAP) + WRAP) % WRAP;
     const ahead = distance > FURTHEST ? 0 : distance;
-    this.due = (now + ahead) * tick;
+    this.due = scheduler.now - uptime + (now + ahead) * tick;
     this.timer.at(parking.includes(this.due, ahead) ? Infinity : this.due);
   }
 

@@ -9,7 +9,19 @@ import {
 } from '../../bus/registers.js';
 import { US } from '../../scheduler/time.js';
 
-export type PowerState = 'active' | 'idle' | 'standby';
+export const SHUTDOWN_KEY = 0xa5a5;
+
+/** What RSTSTA holds after each kind of reset. */
+export const RESET_STATUS = {
+  'power-on': 0x00,
+  pin: 0x01,
+  shutdown: 0x3_0000,
+  cpu: 0x16,
+  'lock-up': 0x26,
+  watchdog: 0x36,
+  system: 0x46,
+  debugger: 0x56,
+} as const;
 
 /** From the event that ends standby until code runs. */
 export const WAKE_UP_TIME = 150 * US;
@@ -25,8 +37,13 @@ export const setting = (offset: number, about: string, reset = 0): RegisterSpec 
 });
 
 export const PMCTL_REGISTERS = defineRegisters({
-  SHTDWN: { offset: 0x08, about: 'Enters shutdown', fields: { KEY: unmodelled(rw(0, 16)) } },
-  SLPCTL: setting(0x0c, 'Releases the pins after shutdown'),
+  SHTDWN: { offset: 0x08, about: 'Enters shutdown', fields: { KEY: wo(0, 16) } },
+  SLPCTL: {
+    offset: 0x0c,
+    reset: 1,
+    about: 'Releases the pins after shutdown',
+    fields: { SLPN: rw(0) },
+  },
   WUSTA: {
     offset: 0x10,
     reset: 1,
@@ -40,12 +57,12 @@ export const PMCTL_REGISTERS = defineRegisters({
   RSTCTL: {
     offset: 0x2c,
     about: 'Requests and arms resets',
-    fields: { SYSRST: unmodelled(rw(0)), TSDEN: rw(1), LFLOSS: rw(2), VGMDLYN: rw(3) },
+    fields: { SYSRST: wo(0), TSDEN: rw(1), LFLOSS: rw(2), VGMDLYN: rw(3) },
   },
   RSTSTA: {
     offset: 0x30,
-    about: 'Cause of the last reset: always power-on',
-    fields: { RESETSRC: ro(0, 3), SYSSRC: ro(4, 4), SDDET: ro(17) },
+    about: 'Cause of the last reset',
+    fields: { RESETSRC: ro(0, 3), SYSSRC: ro(4, 4), RTCSTA: ro(15), IOWUSD: ro(16), SDDET: ro(17) },
   },
   BOOTSTA: setting(0x34, 'Progress of the boot code', 0xc0),
   AONRSTA1: { offset: 0x3c, about: 'Always-on flags', fields: { FLAG: ro(0, 21) } },

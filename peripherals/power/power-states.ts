@@ -1,7 +1,10 @@
+import type { PowerState } from '../../bus/events.js';
 import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
-import { type PowerState, WAKE_UP_TIME } from './pmctl-registers.js';
+import { WAKE_UP_TIME } from './pmctl-registers.js';
+
+type Times = Partial<Record<PowerState, number>>;
 
 /** Which state the chip is in, and how long it has spent in each. The kernel or the CPU steers. */
 export class PowerStates {
@@ -12,6 +15,8 @@ export class PowerStates {
 
   private idleTime = 0;
   private standbyTime = 0;
+  /** The states in which the software is stopped, as far as there have been any. */
+  private readonly stoppedTimes: Times = {};
   private readonly wakeUpTimer: Timer;
 
   constructor(private readonly port: { scheduler: Scheduler; probe: Probe; standby: Line }) {
@@ -26,6 +31,9 @@ export class PowerStates {
     } else if (this.state === 'standby') {
       this.standbyTime += scheduler.now - this.since;
       this.wakeUpTimer.cancel();
+    } else if (this.state !== 'active') {
+      this.stoppedTimes[this.state] =
+        (this.stoppedTimes[this.state] ?? 0) + scheduler.now - this.since;
     }
     if (state === 'standby') this.standbys++;
     this.state = state;
@@ -49,10 +57,10 @@ export class PowerStates {
   }
 
   /** In ns, up to now. */
-  get times(): Record<PowerState, number> {
+  get times(): Times {
     const { now } = this.port.scheduler;
-    const idle = this.idleTime + (this.state === 'idle' ? now - this.since : 0);
-    const standby = this.standbyTime + (this.state === 'standby' ? now - this.since : 0);
-    return { active: now - idle - standby, idle, standby };
+    const rest: Times = { idle: this.idleTime, standby: this.standbyTime, ...this.stoppedTimes };
+    if (this.state !== 'active') rest[this.state] = (rest[this.state] ?? 0) + now - this.since;
+    return { active: Object.values(rest).reduce((left, time) => left - time, now), ...rest };
   }
 }

@@ -9,13 +9,14 @@ import { RTC_REGISTERS } from './timer-registers.js';
 export class RealTimeClock {
   readonly registers: RegisterFile<typeof RTC_REGISTERS>;
 
+  private readonly flags: EventFlags;
   private readonly channel: Compare;
 
   constructor(port: TimerPort) {
-    const { scheduler, probe, irq } = port;
-    const flags = new EventFlags(irq, 0b11);
+    const { uptime, probe, irq } = port;
+    const flags = (this.flags = new EventFlags(irq, 0b11));
     const channel = new Compare(port, 'rtc channel 0', () => flags.raise(1));
-    const time = (tick: number): RegisterHooks => ({ value: () => ticks(scheduler.now, tick) });
+    const time = (tick: number): RegisterHooks => ({ value: () => ticks(uptime(), tick) });
     const compare = (name: 'CH0CC250N' | 'CH0CC1U' | 'CH0CC8U', tick: number): RegisterHooks => ({
       write: () => {
         flags.clear(1);
@@ -36,6 +37,11 @@ export class RealTimeClock {
       CH0CC1U: compare('CH0CC1U', US),
       CH0CC8U: compare('CH0CC8U', 8 * US),
     });
+  }
+
+  reset(): void {
+    this.channel.disarm();
+    this.flags.reset();
   }
 
   inspect(): Inspection {

@@ -11,7 +11,7 @@ import {
   SYSTIM_REGISTERS,
 } from './timer-registers.js';
 
-/** The system timer: the time since power-on, and six channels that compare with it. */
+/** The system timer: the time since the chip booted, and six channels that compare with it. */
 export class SystemTimer {
   readonly registers: RegisterFile;
 
@@ -35,6 +35,12 @@ export class SystemTimer {
     this.registers = new RegisterFile(SYSTIM_REGISTERS, probe, this.hooks());
   }
 
+  reset(): void {
+    for (const channel of this.channels) channel.disarm();
+    this.overflows = 0;
+    this.flags.reset();
+  }
+
   inspect(): Inspection {
     const armed = this.channels.map(({ due }, n) => [`channel ${n} fires at`, due] as const);
     return Object.fromEntries(armed.filter(([, due]) => due !== Infinity));
@@ -42,7 +48,7 @@ export class SystemTimer {
 
   private hooks(): Record<string, RegisterHooks> {
     const { flags, channels } = this;
-    const { scheduler } = this.port;
+    const { uptime } = this.port;
     const caughtUp = (value: () => number): RegisterHooks => ({
       value,
       read: () => (this.catchUp(), value()),
@@ -54,8 +60,8 @@ export class SystemTimer {
     const hooks: Record<string, RegisterHooks> = {
       ...flags.hooks(),
       RIS: caughtUp(() => flags.raised),
-      TIME250N: caughtUp(() => ticks(scheduler.now, FINE_TICK)),
-      TIME1U: caughtUp(() => ticks(scheduler.now, US)),
+      TIME250N: caughtUp(() => ticks(uptime(), FINE_TICK)),
+      TIME1U: caughtUp(() => ticks(uptime(), US)),
       OUT: { value: () => flags.raised & ~SYSTIM_OVERFLOW },
       ARMSET: { value: armed, write: (bits) => forEach(bits, (n) => this.arm(n)) },
       ARMCLR: { value: armed, write: (bits) => forEach(bits, (n) => channels[n].disarm()) },
@@ -91,7 +97,7 @@ export class SystemTimer {
 
   /** Raises what has no timer: the overflow, and parked channels. */
   private catchUp(): void {
-    const { now } = this.port.scheduler;
+    const now = this.port.uptime();
     if (now < FINE_TICK * PARKED) return;
     for (const channel of this.channels) channel.catchUp();
     const overflows = Math.floor(now / (WRAP * US));

@@ -12,6 +12,7 @@ export const RADIO = defineBlock({
       standby: chip.standby,
     });
     chip.mount('radio', radio);
+    chip.resets.watch({ start: () => (radio.origin = chip.resets.bootedAt) });
     chip.summaries.push(() => radio.summary());
     chip.stillSending.push(() => radio.busy);
     return radio;

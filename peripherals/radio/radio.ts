@@ -33,6 +33,8 @@ interface Packet {
 /** A transmitter that sends its FIFO as one packet. Nothing receives it; it is logged. */
 export class Radio {
   readonly registers: RegisterFile<typeof RADIO_REGISTERS>;
+  /** When TIME was 0. */
+  origin = 0;
 
   private readonly startTimer: Timer;
   private readonly endTimer: Timer;
@@ -67,6 +69,11 @@ export class Radio {
     return lines.map((line) => `${this.port.probe.source}: ${line}`);
   }
 
+  reset(): void {
+    this.abort();
+    this.update();
+  }
+
   inspect(): Inspection {
     const { packet, startTimer, endTimer } = this;
     return {
@@ -79,7 +86,7 @@ export class Radio {
   }
 
   private ticks(): number {
-    return Math.floor(this.port.scheduler.now / RADIO_TICK);
+    return Math.floor((this.port.scheduler.now - this.origin) / RADIO_TICK);
   }
 
   private status(): number {
@@ -102,7 +109,7 @@ export class Radio {
     if (this.busy)
       return this.lose('SEND is ignored while a packet is under way; wait for RIS.DONE');
     const ahead = (this.registers.cells.START.value - this.ticks()) | 0;
-    this.startTimer.at((this.ticks() + ahead) * RADIO_TICK);
+    this.startTimer.at(this.origin + (this.ticks() + ahead) * RADIO_TICK);
   }
 
   private beginPacket(): void {

@@ -57,6 +57,10 @@ export class PeripheralRole implements TargetDevice {
     return !this.deaf && this.path.settings.chipSelect === 'none';
   }
 
+  reset(): void {
+    this.silence.cancel();
+  }
+
   select(): void {
     this.missed = false;
     this.port.selected.set(true);

@@ -80,6 +80,15 @@ export class Spi {
     wire.attach(this.target);
   }
 
+  reset(): void {
+    const { path } = this;
+    this.peripheral.reset();
+    path.tx.count = path.rx.count = 0;
+    path.settings = decodeSettings(this.registers, this.port.clockHz);
+    this.chooseRole();
+    path.update();
+  }
+
   inspect(): Inspection {
     const { settings, tx, rx } = this.path;
     const { protocol, mode } = settings.format;

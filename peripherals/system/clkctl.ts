@@ -36,6 +36,10 @@ export class ClockControl {
     this.update();
   }
 
+  reset(): void {
+    this.update();
+  }
+
   inspect(): Inspection {
     return { clocked: this.gates.filter(({ line }) => line.level).map(({ name }) => name) };
   }

@@ -60,6 +60,10 @@ export class EventFabric {
     this.writeWatchers.set(selector, watcher);
   }
 
+  reset(): void {
+    for (const [selector, watcher] of this.writeWatchers) watcher(this.registers.cells[selector]);
+  }
+
   inspect(): Inspection {
     const routed = this.subscriptions.filter(({ event }) => event !== undefined);
     return Object.fromEntries(routed.map(({ selector, event }) => [selector, event]));

@@ -22,6 +22,10 @@ export class EventFlags {
     this.update(this.raised & ~bits, this.mask);
   }
 
+  reset(): void {
+    this.update(0, 0);
+  }
+
   hooks(): Record<FlagRegister, RegisterHooks> {
     return {
       IMASK: {

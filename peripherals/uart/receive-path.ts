@@ -96,6 +96,14 @@ export class ReceivePath {
     this.port.causes.clear(RX | RT);
   }
 
+  reset(): void {
+    this.discard();
+    this.errors = this.gapFlag = 0;
+    this.receiver.restart();
+    this.quietTimer.cancel();
+    this.port.traffic.endBurst();
+  }
+
   /** Counts the receive timeout afresh, as a new frame does. */
   restartTimeout(): void {
     this.quietAt = this.port.scheduler.now + this.quietTime;

@@ -109,6 +109,11 @@ export class TransmitPath {
     this.reportUnsent(cause, lost);
   }
 
+  reset(): void {
+    this.discard('the chip was reset', true);
+    this.pause.cancel();
+  }
+
   reportUnsent(cause: string, count: number): void {
     if (count === 0) return;
     const message = `${cause} with ${plural(count, 'byte')} still to send; call UART_flushTxFifo, or wait for FR.BUSY to clear, first`;

@@ -82,6 +82,14 @@ export class Uart {
     for (const traffic of this.traffic) traffic.endBurst();
   }
 
+  reset(): void {
+    this.tx.reset();
+    this.setFormat(undefined);
+    this.rx.reset();
+    this.causes.raw = 0;
+    this.setMask(0);
+  }
+
   inspect(): Inspection {
     const { tx, rx, line } = this;
     return {

@@ -58,6 +58,13 @@ export class Vce {
     port.standby.watch(() => this.followClock());
   }
 
+  reset(): void {
+    this.abandonIf(true);
+    this.ram.fill(0);
+    this.microcode.fill(0);
+    this.update();
+  }
+
   inspect(): Inspection {
     const { job, timer, commandsDone } = this;
     const activity = timer.armed ? 'busy' : job ? 'stalled' : 'idle';

@@ -7,6 +7,7 @@ export const GOLDEN_KINDS = [
   'pin',
   'diagnostic',
   'fault',
+  'reset',
   'power',
   'interrupt',
 ] as const;
@@ -20,7 +21,7 @@ const goldenShape = () => ({
   ),
   events: f.withDefault(
     f.list(f.oneOf(...GOLDEN_KINDS)),
-    GOLDEN_KINDS.slice(0, 5),
+    GOLDEN_KINDS.slice(0, 6),
     'The kinds of event that it holds.',
   ),
 });

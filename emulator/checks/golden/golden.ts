@@ -33,6 +33,7 @@ function describeEvent(event: SimEvent): string {
   if (event.kind === 'diagnostic') return `${event.source} diagnostic ${event.diagnostic.code}`;
   if (event.kind === 'fault') return `${event.source} fault ${event.fault.kind}`;
   if (event.kind === 'power') return `power ${event.state}`;
+  if (event.kind === 'reset') return `reset ${event.cause}`;
   if (event.kind === 'interrupt') return `interrupt ${event.name} ${event.phase}`;
   return `${event.source} ${event.kind}`;
 }

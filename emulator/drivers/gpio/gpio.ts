@@ -1,5 +1,11 @@
 import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
-import { EDGE, IO_MODE, IOC, PULL } from '../../../peripherals/gpio/ioc-registers.js';
+import {
+  EDGE,
+  IO_MODE,
+  IOC,
+  PULL,
+  WAKE_FROM_SHUTDOWN,
+} from '../../../peripherals/gpio/ioc-registers.js';
 import { GPIO_BYTES, GPIO_REGISTERS } from '../../../peripherals/gpio/registers.js';
 import { currentKernel } from '../../kernel/current.js';
 import {
@@ -46,6 +52,9 @@ export const GPIO_CFG_IN_INT_RISING = IOC.EDGEDET.of(EDGE.rising);
 export const GPIO_CFG_IN_INT_BOTH_EDGES = GPIO_CFG_IN_INT_FALLING | GPIO_CFG_IN_INT_RISING;
 export const GPIO_CFG_INT_DISABLE = 0;
 export const GPIO_CFG_INT_ENABLE = INTERRUPTS;
+export const GPIO_CFG_SHUTDOWN_WAKE_OFF = 0;
+export const GPIO_CFG_SHUTDOWN_WAKE_LOW = IOC.WUCFGSD.of(WAKE_FROM_SHUTDOWN.low);
+export const GPIO_CFG_SHUTDOWN_WAKE_HIGH = IOC.WUCFGSD.of(WAKE_FROM_SHUTDOWN.high);
 export const GPIO_CFG_DO_NOT_CONFIG = 0x8000_0000;
 
 export const GPIO_MUX_GPIO = 0;

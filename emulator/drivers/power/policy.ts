@@ -1,5 +1,5 @@
 import { POWER } from '../../../peripherals/power/block.js';
-import { type PowerState, SHORTEST_STANDBY } from '../../../peripherals/power/pmctl-registers.js';
+import { SHORTEST_STANDBY } from '../../../peripherals/power/pmctl-registers.js';
 import { SYSTEM } from '../../../peripherals/system/block.js';
 import { formatDuration } from '../../../scheduler/time.js';
 import type { Swi } from '../../kernel/handlers.js';
@@ -7,6 +7,7 @@ import type { IdlePolicy, Kernel } from '../../kernel/kernel.js';
 import { type AwakeReason, type PowerNeeds, powerNeeds } from './resources.js';
 
 export const ENTERING_STANDBY = 1 << 0;
+export const ENTERING_SHUTDOWN = 1 << 1;
 export const AWAKE_STANDBY = 1 << 2;
 /** Above every Swi of a driver or the guest. */
 const NOTIFICATION_PRIORITY = 1000;
@@ -19,7 +20,7 @@ export interface Notification {
 
 /** What the policy knows of the board. */
 interface PowerBoard {
-  readonly power: { enter(state: PowerState): void; wake(plannedFor: number): number };
+  readonly power: { enter(state: 'idle' | 'standby'): void; wake(plannedFor: number): number };
   readonly gates: readonly { name: string; number: number; line: { level: boolean } }[];
   isSending(): boolean;
 }
@@ -73,13 +74,17 @@ export class StandbyPolicy implements IdlePolicy {
   }
 
   wake(): number {
-    this.account();
-    this.asleepSince = Infinity;
+    this.stopAccounting();
     this.obstacle = undefined;
     const latency = this.board.power.wake(this.plannedWakeUp);
     if (this.inStandby && this.notifications.size > 0) this.awakeSwi.post();
     this.inStandby = false;
     return latency;
+  }
+
+  stopAccounting(): void {
+    this.account();
+    this.asleepSince = Infinity;
   }
 
   /** What has kept the chip out of standby so far. */
@@ -132,7 +137,7 @@ export class StandbyPolicy implements IdlePolicy {
   }
 
   /** Stops at the first that returns an error. */
-  private notify(event: number): boolean {
+  notify(event: number): boolean {
     return [...this.notifications].every(
       ({ eventTypes, notifyFxn, clientArg }) =>
         (eventTypes & event) === 0 || !notifyFxn(event, 0, clientArg as never),
@@ -154,6 +159,10 @@ export function installPolicy(kernel: Kernel): void {
     gates: hardware.get(SYSTEM).clocks.gates,
     isSending: () => hardware.stillSending.some((sending) => sending()),
   });
+  const firstBoot = kernel.idlePolicy === undefined;
   kernel.idlePolicy = policy;
-  hardware.summaries.push(() => describeReasons(policy.reasons()));
+  if (!firstBoot) return;
+  const current = (): StandbyPolicy => kernel.idlePolicy as StandbyPolicy;
+  hardware.resets.watch({ stop: () => current().stopAccounting() });
+  hardware.summaries.push(() => describeReasons(current().reasons()));
 }

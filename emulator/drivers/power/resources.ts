@@ -7,6 +7,9 @@ export interface AwakeReason {
   time: number;
 }
 
+/** These add up over all boots. */
+const reasonsSoFar = new WeakMap<Kernel, Map<string, AwakeReason>>();
+
 /** What one board's drivers need of the chip: clocks that run, and no standby. */
 export class PowerNeeds {
   /** By gate number. */
@@ -14,9 +17,12 @@ export class PowerNeeds {
   /** The holds that are taken. */
   readonly holds: StandbyHold[] = [];
 
-  private readonly reasons = new Map<string, AwakeReason>();
+  private readonly reasons: Map<string, AwakeReason>;
 
-  constructor(private readonly kernel: Kernel) {}
+  constructor(private readonly kernel: Kernel) {
+    this.reasons = reasonsSoFar.get(kernel) ?? new Map();
+    reasonsSoFar.set(kernel, this.reasons);
+  }
 
   reason(name: string): AwakeReason {
     if (!this.reasons.has(name)) this.reasons.set(name, { name, time: 0 });

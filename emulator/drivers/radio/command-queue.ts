@@ -82,10 +82,10 @@ export class CommandQueue {
         message,
       ));
     }
-    const ticks = Math.floor(this.kernel.now / RADIO_TICK);
+    const ticks = Math.floor((this.kernel.now - this.origin) / RADIO_TICK);
     const wanted =
       common.scheduling === rcl.RCL_Schedule_AbsTime
-        ? (ticks + ((common.timing.absStartTime - ticks) | 0)) * RADIO_TICK
+        ? this.origin + (ticks + ((common.timing.absStartTime - ticks) | 0)) * RADIO_TICK
         : undefined;
     common.status = rcl.RCL_CommandStatus_Queued;
     this.entries.push({
@@ -119,6 +119,11 @@ export class CommandQueue {
   /** The pending commands of the client that has this setup. */
   pending(setup: Setup): RCL_CmdGenericTx[] {
     return this.entries.filter((entry) => entry.setup === setup).map(({ cmd }) => cmd);
+  }
+
+  /** When the radio's timer was 0. */
+  private get origin(): number {
+    return this.kernel.hardware.resets.bootedAt;
   }
 
   private find(cmd: RCL_CmdGenericTx): Entry | undefined {
@@ -188,7 +193,11 @@ export class CommandQueue {
     entry.armed = true;
     setDependency(this.kernel, 'radio');
     this.hold.take();
-    return this.transmitter.arm(entry.cmd, entry.setup, Math.ceil(entry.start / RADIO_TICK));
+    return this.transmitter.arm(
+      entry.cmd,
+      entry.setup,
+      Math.ceil(Math.max(entry.start - this.origin, 0) / RADIO_TICK),
+    );
   }
 
   private timeout({ cmd, start }: Entry): number {

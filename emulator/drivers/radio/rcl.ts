@@ -160,7 +160,7 @@ export function RCL_Command_setRawTxPower(value: number, temperatureCoefficient:
 export function RCL_Scheduler_getCurrentTime(): number {
   const kernel = currentKernel();
   kernel.charge(COSTS.busAccess);
-  return Math.floor(kernel.now / RADIO_TICK) >>> 0;
+  return Math.floor((kernel.now - kernel.hardware.resets.bootedAt) / RADIO_TICK) >>> 0;
 }
 
 export const RCL_SCHEDULER_SYSTIM_US = (us: number): number => ((us * US) / RADIO_TICK) >>> 0;

@@ -148,7 +148,6 @@ describe('what the emulator cannot follow', () => {
     [msr(0x88, 0), 'Non-secure register'],
     [[0xee00, 0x0310], 'coprocessor 3'],
     [peek(0, 0x4006_0000), 'LGPT0'],
-    [poke(SCS.AIRCR, 0x05fa_0004), 'reset of the chip'],
     [callRom(5), 'HapiFlashProgram'],
     [semihost(0x77, 0), 'semihosting'],
   ]) {
@@ -176,7 +175,6 @@ describe('firmware that stops with text still in the UART', () => {
   for (const [how, code, words] of [
     ['a block that has no model', peek(0, 0x4006_0000), 'LGPT0'],
     ['a fault with no handler', UDF, 'UNDEFINSTR'],
-    ['a reset request', poke(SCS.AIRCR, 0x05fa_0004), 'reset of the chip'],
     ['an exit with an error', semihost(0x18, 0x20023), 'exited with'],
   ]) {
     it(`gets the text out after ${how}`, async () => {
