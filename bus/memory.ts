@@ -2,14 +2,21 @@ export type AccessSize = 1 | 2 | 4;
 
 /** Plain little-endian memory at an address. */
 export class Memory {
-  readonly view: DataView;
+  view: DataView;
 
   constructor(
     readonly name: string,
     readonly base: number,
-    readonly bytes: Uint8Array,
+    public bytes: Uint8Array,
     readonly writable = true,
   ) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  }
+
+  /** Keeps the contents in `bytes` from now on. A core does this before anything else looks. */
+  moveTo(bytes: Uint8Array): void {
+    bytes.set(this.bytes);
+    this.bytes = bytes;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   }
 

@@ -2,14 +2,17 @@ import { contains } from '../../peripherals/description.js';
 import type { Clock } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import type { Symbols } from '../formats/image/symbols.js';
-import { Alu } from './alu.js';
+import { Arena, QUANTUM } from './arena.js';
 import { CORE_TIMER } from './core-clock.js';
 import { ExceptionFrames, stackOverflow } from './exception-frames.js';
 import { Exceptions } from './exceptions.js';
+import { Executor } from './executor.js';
 import { FaultReporter } from './fault-reporter.js';
-import { asFault, CpuFault, explainUndefined, type Fault, Unsupported } from './faults.js';
+import { asFault, CpuFault, type Fault, Unsupported } from './faults.js';
 import { Fpu } from './fpu.js';
+import { Journal } from './journal.js';
 import { MemoryPort } from './memory-port.js';
+import { type CoreModel, CORTEX_M33 } from './models.js';
 import { Pace } from './pace.js';
 import type { CorePort } from './port.js';
 import { SCS_REGISTERS } from './registers.js';
@@ -19,11 +22,15 @@ import { Sleep } from './sleep.js';
 import { SpecialRegisters } from './special-registers.js';
 import { CONTROL, CoreState, FLOAT_CONTEXT, PC, SLOT } from './state.js';
 import { SystemControl } from './system-control.js';
-import { CodeCache, type Cpu } from './translate/code-cache.js';
+import { CodeCache } from './translate/code-cache.js';
+import { Decoder } from './translate/encoding.js';
+import { Program } from './translate/program.js';
+import type { Services } from './translate/services.js';
+import { Stepper } from './translate/stepper.js';
 import { VectorTable } from './vector-table.js';
 
-/** The most cycles for which the core keeps the scheduler, so that the host stays responsive. */
-const QUANTUM = 4096;
+/** As `QUANTUM`, for firmware that takes the host's time in short bursts. */
+const BURSTS_LIMIT = 2048;
 
 const { CCR, CPACR, FPCCR, SCR } = SCS_REGISTERS;
 
@@ -41,9 +48,10 @@ export interface Supervisor {
  * every other event that is due by then. The core works ahead of the clock only as far as the next
  * timer, so how its work is cut into bursts never shows.
  */
-export class Core implements Cpu {
-  readonly state = new CoreState();
-  readonly fpu = new Fpu();
+export class Core implements Services {
+  readonly state: CoreState;
+  readonly r: Int32Array;
+  readonly fpu: Fpu;
   readonly pace: Pace;
   readonly sleep: Sleep;
   readonly memory: MemoryPort;
@@ -54,7 +62,8 @@ export class Core implements Cpu {
   readonly code: CodeCache;
   supervisor: Supervisor | undefined = undefined;
 
-  private readonly r = this.state.r;
+  private readonly executor: Executor;
+  private readonly journal: Journal;
   private readonly semihosting: Semihosting;
   private readonly timer: Timer;
   private halted = false;
@@ -64,12 +73,16 @@ export class Core implements Cpu {
     readonly port: CorePort,
     private readonly clock: Clock,
     readonly symbols: Symbols,
+    { encodings, timing }: CoreModel = CORTEX_M33,
   ) {
-    const { state, fpu } = this;
-    const { r, s } = state;
-    const pace = (this.pace = new Pace(port.scheduler, clock, r));
+    const arena = new Arena(port.ram, port.flash);
+    const r = (this.r = arena.slots);
+    const state = (this.state = new CoreState(r));
+    const fpu = (this.fpu = new Fpu(r.subarray(SLOT.fpscr)));
+    const journal = (this.journal = new Journal(arena));
+    const pace = (this.pace = new Pace(port.scheduler, clock, r, timing));
     const sleep = (this.sleep = new Sleep(port, state, pace));
-    const memory = (this.memory = new MemoryPort(port, state, pace));
+    const memory = (this.memory = new MemoryPort(port.bus, arena, state, pace, journal));
     const special = (this.special = new SpecialRegisters(port, state));
     const requestReset = (): void => port.power.requestReset('cpu');
     const system = (this.system = new SystemControl(port, clock, state, requestReset));
@@ -79,17 +92,9 @@ export class Core implements Cpu {
     const parts = { state, pace, sleep, frames, special, system, vectors, faults };
     this.exceptions = new Exceptions(port, parts);
     this.semihosting = new Semihosting(port, r, memory, sleep, faults);
-    const f = new Float32Array(s.buffer);
-    this.code = new CodeCache(port.bus, {
-      r,
-      s,
-      f,
-      state,
-      cpu: this,
-      memory,
-      alu: new Alu(r),
-      fpu,
-    });
+    const program = new Program(port.bus, new Decoder(encodings, timing));
+    this.code = new CodeCache(arena, program);
+    this.executor = new Executor(r, program, this.code, new Stepper(this, memory), memory);
     this.timer = port.scheduler.timer(CORE_TIMER, () => this.run());
     this.timer.at(clock.edge(0));
     port.power.wakeUp.watch(() => this.attend());
@@ -120,10 +125,6 @@ export class Core implements Cpu {
 
   // For translated code.
 
-  endBurst(): void {
-    this.pace.endBurst();
-  }
-
   spin(): void {
     this.sleep.rest('spinning');
     if (this.sleep.activity === 'spinning') this.faults.onStandstill();
@@ -138,16 +139,21 @@ export class Core implements Cpu {
     this.state.event = false;
   }
 
-  checkStack(value: number): number {
-    const { stack, stackLimits } = this.state;
-    if (value >>> 0 >= stackLimits[stack]) return value & ~3;
-    throw stackOverflow(this.state, value);
+  sendEvent(): void {
+    this.state.event = true;
   }
 
-  divideByZero(): number {
+  supervisorCall(): void {
+    this.exceptions.supervisorCall();
+  }
+
+  passStackLimit(pointer: number): void {
+    throw stackOverflow(this.state, pointer);
+  }
+
+  divideByZero(): void {
     if (this.system.cells.CCR.has(CCR.DIV_0_TRP))
       throw new CpuFault('DIVBYZERO', 'division by zero');
-    return 0;
   }
 
   /** Checks that the FPU may be used, and gives the running code a floating-point context. */
@@ -173,19 +179,11 @@ export class Core implements Cpu {
     else throw new CpuFault('DEBUGEVT', `BKPT ${number} with no debugger attached`);
   }
 
-  undefinedInstruction(bits: number): never {
-    throw new CpuFault('UNDEFINSTR', explainUndefined(bits));
-  }
-
-  unsupported(message: string): never {
-    throw new Unsupported(message);
-  }
-
   // For a debugger.
 
   halt(): void {
     this.halted = true;
-    this.endBurst();
+    this.pace.endBurst();
   }
 
   resume(): void {
@@ -203,7 +201,7 @@ export class Core implements Cpu {
   }
 
   private attend(): void {
-    if (this.sleep.activity === 'running') this.endBurst();
+    if (this.sleep.activity === 'running') this.pace.endBurst();
     else if (!this.timer.armed && this.sleep.wouldWake()) this.timer.after(0);
   }
 
@@ -214,9 +212,9 @@ export class Core implements Cpu {
     // The clock has passed a halted core only if a TypeScript guest could not be paused with it.
     else if (this.supervisor) pace.skip(0, false);
     const end = pace.cycle + QUANTUM;
-    while (sleep.activity === 'running' && !this.halted) {
+    for (let bursts = 0; sleep.activity === 'running' && !this.halted; bursts++) {
       const budget = Math.min(end, pace.firstCycleOutOfReach()) - pace.cycle;
-      if (budget <= 0) return this.timer.at(this.clock.edge(pace.cycle));
+      if (budget <= 0 || bursts === BURSTS_LIMIT) return this.timer.at(this.clock.edge(pace.cycle));
       this.burst(budget);
     }
     // Whoever looks at a halted core expects the clock to stand where it does.
@@ -226,7 +224,8 @@ export class Core implements Cpu {
   /** Takes or leaves one exception, or runs instructions that start within `budget` cycles. */
   private burst(budget: number): void {
     const { heldFault } = this;
-    this.memory.choosePaths();
+    this.code.require(this.memory.choosePaths());
+    this.journal.empty();
     this.heldFault = undefined;
     try {
       if (heldFault !== undefined) this.takeHeldFault(heldFault);
@@ -238,21 +237,11 @@ export class Core implements Cpu {
   }
 
   private execute(budget: number): void {
-    const { r, code, supervisor } = this;
-    r[SLOT.limit] = budget;
-    if (supervisor?.watchesInstructions) {
-      r[SLOT.limit] = 1;
-      supervisor.beforeInstruction(this.state.pc);
-      if (this.halted) return;
-    }
-    const { elapsed, limit, it } = SLOT;
-    let cycles = 0;
-    let address = r[PC];
-    do {
-      const entry = code.find(address, r[it]);
-      r[elapsed] = cycles = entry.run(entry.at, cycles);
-      address = r[PC];
-    } while (cycles < r[limit] && address >= 0);
+    const { executor, supervisor } = this;
+    this.r[SLOT.limit] = budget;
+    if (!supervisor?.watchesInstructions) return executor.run();
+    supervisor.beforeInstruction(this.state.pc);
+    if (!this.halted) executor.step();
   }
 
   private meet(fault: Fault): void {

@@ -1,16 +1,43 @@
-/** What firmware pays, in CPU cycles. All are estimates; docs/firmware.md explains them. */
-export const CYCLES = {
-  instruction: 1,
+/** What firmware pays on one kind of core, in CPU cycles. docs/timing.md gives the sources. */
+export interface Timing {
   // These come on top of the instruction's own cycle.
-  transfer: 1,
+  /** The first word or less that an instruction loads or stores. Each further word takes a cycle. */
+  readonly firstTransfer: number;
+  readonly peripheralWait: number;
+  readonly takenBranch: number;
+  readonly call: number;
+  /** `BX LR`. */
+  readonly return: number;
+  readonly computedBranch: number;
+  /** A branch to an address that the instruction loads. */
+  readonly loadedBranch: number;
+  readonly divide: number;
+  readonly floatAccumulate: number;
+  readonly floatDivide: number;
+  /** The wait for a result of the pipeline's last stage: a load's, a product, a shifted operand's. */
+  readonly lateResult: number;
+  /** Whether a 16-bit NOP, IT or branch starts together with a 16-bit instruction before it. */
+  readonly dualIssue: boolean;
+  // These come between instructions.
+  readonly exceptionEntry: number;
+  readonly exceptionReturn: number;
+  readonly floatFrame: number;
+}
+
+export const CORTEX_M33_TIMING: Timing = {
+  firstTransfer: 0,
   peripheralWait: 2,
   takenBranch: 1,
+  call: 1,
+  return: 1,
   computedBranch: 2,
+  loadedBranch: 2,
   divide: 5,
   floatAccumulate: 2,
   floatDivide: 13,
-  // These come between instructions.
+  lateResult: 1,
+  dualIssue: true,
   exceptionEntry: 12,
   exceptionReturn: 10,
   floatFrame: 17,
-} as const;
+};

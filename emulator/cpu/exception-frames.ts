@@ -32,15 +32,16 @@ export class ExceptionFrames {
       throw stackOverflow(this.state, frame);
     }
     r[SP] = frame;
-    for (let i = 0; i < STACKED.length; i++) memory.write32(frame + i * 4, r[STACKED[i]]);
-    memory.write32(frame + OFFSET.pc, r[PC] & ~1);
-    memory.write32(
+    for (let i = 0; i < STACKED.length; i++) memory.write(frame + i * 4, r[STACKED[i]], 4);
+    memory.write(frame + OFFSET.pc, r[PC] & ~1, 4);
+    memory.write(
       frame + OFFSET.xpsr,
       xpsr | realigned | (control & CONTROL.SFPA ? HAD_FLOAT_CONTEXT : 0),
+      4,
     );
     if (!float) return;
-    for (let i = 0; i < STACKED_SINGLES; i++) memory.write32(frame + OFFSET.singles + i * 4, s[i]);
-    memory.write32(frame + OFFSET.fpscr, fpu.fpscr);
+    for (let i = 0; i < STACKED_SINGLES; i++) memory.write(frame + OFFSET.singles + i * 4, s[i], 4);
+    memory.write(frame + OFFSET.fpscr, fpu.fpscr, 4);
   }
 
   /** Returns the stacked xPSR. */
@@ -48,18 +49,18 @@ export class ExceptionFrames {
     const { state, memory, fpu } = this;
     const { r, s } = state;
     const frame = state.stackPointer(stack);
-    const xpsr = memory.read32(frame + OFFSET.xpsr);
+    const xpsr = memory.read(frame + OFFSET.xpsr, 4);
     if (((xpsr & IPSR) === 0) !== (outer === 0)) {
       const found = `the frame at ${hex(frame, 8)} holds the xPSR ${hex(xpsr, 8)}`;
       throw new CpuFault('INVPC', `${found}, which is of another mode; the stack is corrupt`);
     }
-    for (let i = 0; i < STACKED.length; i++) r[STACKED[i]] = memory.read32(frame + i * 4);
-    r[PC] = memory.read32(frame + OFFSET.pc);
+    for (let i = 0; i < STACKED.length; i++) r[STACKED[i]] = memory.read(frame + i * 4, 4);
+    r[PC] = memory.read(frame + OFFSET.pc, 4);
     state.xpsr = xpsr;
     if (float) {
       for (let i = 0; i < STACKED_SINGLES; i++)
-        s[i] = memory.read32(frame + OFFSET.singles + i * 4);
-      fpu.fpscr = memory.read32(frame + OFFSET.fpscr);
+        s[i] = memory.read(frame + OFFSET.singles + i * 4, 4);
+      fpu.fpscr = memory.read(frame + OFFSET.fpscr, 4);
     }
     const size = float ? FLOAT_FRAME_SIZE : FRAME_SIZE;
     state.setStackPointer(stack, (frame + size) | (xpsr & REALIGNED ? 4 : 0));

@@ -6,7 +6,6 @@ import {
   CORE_EXCEPTION,
   exceptionName,
 } from '../../peripherals/description.js';
-import { CYCLES } from './costs.js';
 import { type ExceptionFrames, HAD_FLOAT_CONTEXT } from './exception-frames.js';
 import type { FaultReporter } from './fault-reporter.js';
 import { asFault, CpuFault, type Fault, FAULT_CAUSES } from './faults.js';
@@ -157,7 +156,7 @@ export class Exceptions {
     this.switchContext(exception, state.control & CONTROL.nPRIV);
     interrupts.enter(exception);
     if (exception === SysTick) system.sysTick.update();
-    pace.stall(CYCLES.exceptionEntry + (float ? CYCLES.floatFrame : 0));
+    pace.stall(pace.timing.exceptionEntry + (float ? pace.timing.floatFrame : 0));
     if (probe.wants.interrupt) probe.emit('interrupt', { phase: 'enter', exception, name: name() });
   }
 
@@ -189,7 +188,7 @@ export class Exceptions {
     }
     interrupts.exit();
     if (state.faultmask && exception !== NMI) special.write(SPECIAL.faultmask, 0);
-    pace.stall(CYCLES.exceptionReturn + (float ? CYCLES.floatFrame : 0));
+    pace.stall(pace.timing.exceptionReturn + (float ? pace.timing.floatFrame : 0));
     if (outer === 0 && system.cells.SCR.has(SCS_REGISTERS.SCR.SLEEPONEXIT)) sleep.rest('wfi');
   }
 

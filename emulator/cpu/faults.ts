@@ -42,6 +42,10 @@ export class CpuFault extends Error {
 /** Ends the run, for something that the emulator cannot follow the real chip through. */
 export class Unsupported extends Error {}
 
+export function unalignedAccess(address: number): CpuFault {
+  return new CpuFault('UNALIGNED', `an access to ${hex(address, 8)} that must be aligned`);
+}
+
 export function explainUndefined(bits: number): string {
   if (bits === -1) return 'it ran into erased flash';
   const isDouble = bits >>> 24 === 0xee && (bits & 0xf00) === 0xb00;

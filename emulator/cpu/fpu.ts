@@ -16,10 +16,10 @@ const INVALID = 1 << 0;
 const DIVIDED_BY_ZERO = 1 << 1;
 const OVERFLOW = 1 << 2;
 const UNDERFLOW = 1 << 3;
-const INEXACT = 1 << 4;
+export const INEXACT = 1 << 4;
 const INPUT_DENORMAL = 1 << 7;
-const ROUNDING_MODE = 3 << 22;
-const FLUSH_TO_ZERO = 1 << 24;
+export const ROUNDING_MODE = 3 << 22;
+export const FLUSH_TO_ZERO = 1 << 24;
 const USE_DEFAULT_NAN = 1 << 25;
 const USE_ALTERNATIVE_HALF = 1 << 26;
 const WRITABLE = 0xf7c0_009f;
@@ -40,23 +40,19 @@ const isSignalling = (bits: number): boolean => isNan(bits) && (bits & QUIET) ==
  * double precision, closely enough that one rounding gives the right value and flags.
  */
 export class Fpu {
-  private status = 0;
+  /** `cell` is the one word that holds FPSCR. */
+  constructor(private readonly cell: Int32Array = new Int32Array(1)) {}
 
   get fpscr(): number {
-    return this.status;
+    return this.cell[0];
   }
 
   set fpscr(value: number) {
-    this.status = value & WRITABLE;
-  }
-
-  /** True if a result well inside the normal range is the host's, and can raise no new flag. */
-  get isOrdinary(): boolean {
-    return (this.status & (ROUNDING_MODE | FLUSH_TO_ZERO | INEXACT)) === INEXACT;
+    this.cell[0] = value & WRITABLE;
   }
 
   get rounding(): number {
-    return (this.status & ROUNDING_MODE) >> 22;
+    return (this.fpscr & ROUNDING_MODE) >> 22;
   }
 
   add(a: number, b: number): number {
@@ -74,8 +70,7 @@ export class Fpu {
   divide(a: number, b: number): number {
     const dividend = this.unpack(a);
     const divisor = this.unpack(b);
-    if (divisor === 0 && dividend !== 0 && Number.isFinite(dividend))
-      this.status |= DIVIDED_BY_ZERO;
+    if (divisor === 0 && dividend !== 0 && Number.isFinite(dividend)) this.fpscr |= DIVIDED_BY_ZERO;
     return this.result(dividend / divisor, a, b);
   }
 
@@ -105,9 +100,9 @@ export class Fpu {
     const x = this.unpack(a);
     const y = this.unpack(b);
     const flags = x < y ? LESS : x > y ? GREATER : x === y ? EQUAL : UNORDERED;
-    this.status = (this.status & 0x0fff_ffff) | (flags << 28);
+    this.fpscr = (this.fpscr & 0x0fff_ffff) | (flags << 28);
     if (flags === UNORDERED && (anyNanIsInvalid || isSignalling(a) || isSignalling(b))) {
-      this.status |= INVALID;
+      this.fpscr |= INVALID;
     }
   }
 
@@ -115,7 +110,7 @@ export class Fpu {
     if (isNan(a)) return this.nan(a);
     const value = this.unpack(a);
     const whole = roundToInteger(value, rounding);
-    if (flagsInexact && whole !== value) this.status |= INEXACT;
+    if (flagsInexact && whole !== value) this.fpscr |= INEXACT;
     return bitsOf(whole);
   }
 
@@ -125,27 +120,27 @@ export class Fpu {
     const whole = roundToInteger(value, rounding);
     const max = -1 >>> (32 - width + (unsigned ? 0 : 1));
     const limited = Math.max(unsigned ? 0 : -max - 1, Math.min(max, whole));
-    if (limited !== whole) this.status |= INVALID;
-    else if (whole !== value) this.status |= INEXACT;
+    if (limited !== whole) this.fpscr |= INVALID;
+    else if (whole !== value) this.fpscr |= INEXACT;
     return limited | 0;
   }
 
   fromNumber(value: number): number {
     const size = Math.abs(value);
-    if (size >= SMALLEST_NORMAL && size <= SINGLE.max && (this.status & ROUNDING_MODE) === 0) {
+    if (size >= SMALLEST_NORMAL && size <= SINGLE.max && (this.fpscr & ROUNDING_MODE) === 0) {
       return this.toNearest(value);
     }
     if (size === 0 || size === Infinity) return bitsOf(value);
-    if (size >= SMALLEST_NORMAL || (this.status & FLUSH_TO_ZERO) === 0) {
+    if (size >= SMALLEST_NORMAL || (this.fpscr & FLUSH_TO_ZERO) === 0) {
       return bitsOf(this.round(value, SINGLE));
     }
-    this.status |= UNDERFLOW;
+    this.fpscr |= UNDERFLOW;
     return value < 0 ? SIGN : 0;
   }
 
   /** For a value in the normal range. Conversion from fixed point rounds so in every mode. */
   toNearest(value: number): number {
-    if (Math.fround(value) !== value) this.status |= INEXACT;
+    if (Math.fround(value) !== value) this.fpscr |= INEXACT;
     return bitsOf(value);
   }
 
@@ -153,7 +148,7 @@ export class Fpu {
     const sign = (half << 16) & SIGN;
     const exponent = (half >> 10) & 31;
     const fraction = half & 0x3ff;
-    if (exponent === 31 && (this.status & USE_ALTERNATIVE_HALF) === 0) {
+    if (exponent === 31 && (this.fpscr & USE_ALTERNATIVE_HALF) === 0) {
       return fraction === 0 ? sign | INFINITY : this.nan(sign | INFINITY | (fraction << 13));
     }
     return sign | bitsOf((exponent ? 0x400 + fraction : fraction * 2) * 2 ** (exponent - 25));
@@ -162,11 +157,11 @@ export class Fpu {
   toHalf(a: number): number {
     const value = this.unpack(a);
     const sign = (a >>> 16) & 0x8000;
-    if (this.status & USE_ALTERNATIVE_HALF) {
-      const { status } = this;
+    if (this.fpscr & USE_ALTERNATIVE_HALF) {
+      const status = this.fpscr;
       const rounded = Math.abs(this.round(value, { ...HALF, max: Infinity }));
       if (rounded <= ALTERNATIVE_HALF_MAX) return sign | packHalf(rounded);
-      this.status = status | INVALID;
+      this.fpscr = status | INVALID;
       return isNan(a) ? sign : sign | 0x7fff;
     }
     if (isNan(a)) {
@@ -178,8 +173,8 @@ export class Fpu {
   }
 
   private unpack(bits: number): number {
-    if ((bits & INFINITY) === 0 && (bits & ~SIGN) !== 0 && this.status & FLUSH_TO_ZERO) {
-      this.status |= INPUT_DENORMAL;
+    if ((bits & INFINITY) === 0 && (bits & ~SIGN) !== 0 && this.fpscr & FLUSH_TO_ZERO) {
+      this.fpscr |= INPUT_DENORMAL;
       return valueOf(bits & SIGN);
     }
     return valueOf(bits);
@@ -198,8 +193,8 @@ export class Fpu {
   /** The NaN that these operands give. With none among them, the operation itself was invalid. */
   private nan(...operands: number[]): number {
     const chosen = operands.find(isSignalling) ?? operands.find(isNan);
-    if (chosen === undefined || isSignalling(chosen)) this.status |= INVALID;
-    return chosen === undefined || this.status & USE_DEFAULT_NAN ? DEFAULT_NAN : chosen | QUIET;
+    if (chosen === undefined || isSignalling(chosen)) this.fpscr |= INVALID;
+    return chosen === undefined || this.fpscr & USE_DEFAULT_NAN ? DEFAULT_NAN : chosen | QUIET;
   }
 
   private round(value: number, format: FloatFormat): number {
@@ -208,13 +203,13 @@ export class Fpu {
     const step = 2 ** (exponentIn(format, value) - format.fractionBits);
     const rounded = roundToInteger(value / step, rounding) * step;
     if (Math.abs(rounded) > format.max) {
-      this.status |= OVERFLOW | INEXACT;
+      this.fpscr |= OVERFLOW | INEXACT;
       const outward = value > 0 ? ROUNDING.up : ROUNDING.down;
       const toInfinity = rounding === ROUNDING.nearest || rounding === outward;
       return Math.sign(value) * (toInfinity ? Infinity : format.max);
     }
     if (rounded !== value) {
-      this.status |= Math.abs(value) < 2 ** format.minExponent ? UNDERFLOW | INEXACT : INEXACT;
+      this.fpscr |= Math.abs(value) < 2 ** format.minExponent ? UNDERFLOW | INEXACT : INEXACT;
     }
     return rounded;
   }

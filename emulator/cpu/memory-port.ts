@@ -1,14 +1,16 @@
 import { type Bus, BusFault } from '../../bus/bus.js';
-import { hex } from '../../bus/format.js';
 import type { AccessSize } from '../../bus/memory.js';
-import { CYCLES } from './costs.js';
-import { CpuFault } from './faults.js';
+import { type Arena, RIGHTS } from './arena.js';
+import { unalignedAccess } from './faults.js';
+import { type AccessListener, Grants, type Protection } from './grants.js';
+import type { Journal } from './journal.js';
 import type { Pace } from './pace.js';
-import type { CorePort } from './port.js';
-import type { CoreState } from './state.js';
+import { type CoreState, SLOT } from './state.js';
+import { Care } from './translate/access-writer.js';
 
 const PERIPHERALS_START = 0x4000_0000;
 const PRIVATE_START = 0xe000_0000;
+const [PRIVILEGED, UNPRIVILEGED] = [0x0f, 0xf0];
 
 /**
  * The core's loads and stores, at signed 32-bit addresses. They go straight to SRAM and flash
@@ -18,93 +20,127 @@ export class MemoryPort {
   /** For each block, the address of the instruction that last used it. */
   readonly lastUses = new Map<string, number>();
 
-  private readonly bus: Bus;
-  private readonly ram: DataView;
-  private readonly flash: DataView;
+  private readonly grants: Grants;
+  private readonly data: DataView;
   private readonly ramBase: number;
-  private readonly ramSize: number;
-  private readonly flashSize: number;
-  /** A word at an offset below these is within reach; they are 0 while the bus must be used. */
+  private readonly flashBase: number;
+  /** Bytes at offsets below these are within reach; they are 0 while the bus must be used. */
   private ramEnd = 0;
   private flashEnd = 0;
+  private rights = 0;
+  private checks = false;
 
   constructor(
-    { bus, ram, flash }: Pick<CorePort, 'bus' | 'ram' | 'flash'>,
+    private readonly bus: Bus,
+    private readonly arena: Arena,
     private readonly state: CoreState,
     private readonly pace: Pace,
+    private readonly journal: Journal,
   ) {
-    this.bus = bus;
-    this.ram = ram.view;
-    this.flash = flash.view;
-    this.ramBase = ram.base;
-    this.ramSize = ram.bytes.length;
-    this.flashSize = flash.bytes.length;
+    this.data = arena.data;
+    this.ramBase = arena.ram.base;
+    this.flashBase = arena.flash.base;
+    this.grants = new Grants(arena, bus);
   }
 
-  /** Called before each burst. A model that lags behind the clock may owe SRAM some data. */
-  choosePaths(): void {
-    const direct = this.bus.hooks.length === 0 && !this.state.trapsUnaligned;
-    this.ramEnd = direct && !this.bus.hasLazyModels ? this.ramSize - 3 : 0;
-    this.flashEnd = direct ? this.flashSize - 3 : 0;
+  /** Turns an MPU on or off. Call it again whenever its regions change. */
+  protect(protection: Protection | undefined): void {
+    this.grants.protect(protection);
+    this.pace.endBurst();
   }
 
-  read32(address: number): number {
+  /** Follows the core's accesses to a range of SRAM from the next instruction on. Returns what stops that. */
+  watch(start: number, end: number, listener: AccessListener): () => void {
+    const watch = { start, end, listener };
+    this.grants.setWatched(watch, true);
+    this.pace.endBurst();
+    return () => this.grants.setWatched(watch, false);
+  }
+
+  /** Called before each burst. Says what compiled code must look out for. */
+  choosePaths(): Care {
+    const { bus, arena } = this;
+    const direct = bus.hooks.length === 0;
+    // A model that lags behind the clock may owe SRAM some data.
+    const ramIsDirect = direct && !bus.hasLazyModels;
+    const { trapsUnaligned } = this.state;
+    const isGuarded = this.grants.protection !== undefined || this.grants.watches.length > 0;
+    this.ramEnd = ramIsDirect ? arena.ram.bytes.length : 0;
+    this.flashEnd = direct ? arena.flash.bytes.length : 0;
+    this.rights = ramIsDirect ? 0xff : RIGHTS.fetch | (direct ? RIGHTS.readFlash : 0);
+    this.checks = trapsUnaligned || isGuarded;
+    return (trapsUnaligned ? Care.alignment : 0) | (isGuarded || !ramIsDirect ? Care.rights : 0);
+  }
+
+  /** Called before compiled code runs. */
+  publishRights(): void {
+    this.state.r[SLOT.rights] = this.rights & this.privilege;
+  }
+
+  /** Bytes and halfwords are zero-extended. */
+  read(address: number, size: AccessSize): number {
+    if (this.checks) this.check(address >>> 0, size, false);
+    const offset = this.offsetOf(address, size);
+    if (offset < 0) {
+      this.approach(address >>> 0, false);
+      return this.bus.read(address >>> 0, size) | 0;
+    }
+    const { data } = this;
+    if (size === 4) return data.getInt32(offset, true);
+    return size === 2 ? data.getUint16(offset, true) : data.getUint8(offset);
+  }
+
+  write(address: number, value: number, size: AccessSize): void {
+    if (this.checks) this.check(address >>> 0, size, true);
     const offset = (address - this.ramBase) >>> 0;
-    if (offset < this.ramEnd) return this.ram.getInt32(offset, true);
-    return address >>> 0 < this.flashEnd
-      ? this.flash.getInt32(address, true)
-      : this.read(address, 4);
+    if (offset + size > this.ramEnd) {
+      this.approach(address >>> 0, true);
+      return this.bus.write(address >>> 0, value, size);
+    }
+    const { data, journal } = this;
+    if (journal.isOpen) journal.note(offset);
+    if (size === 4) data.setInt32(offset, value, true);
+    else if (size === 2) data.setInt16(offset, value, true);
+    else data.setInt8(offset, value);
   }
 
-  read16(address: number): number {
-    const offset = (address - this.ramBase) >>> 0;
-    if (offset < this.ramEnd) return this.ram.getUint16(offset, true);
-    return address >>> 0 < this.flashEnd
-      ? this.flash.getUint16(address, true)
-      : this.read(address, 2);
+  checkFetch(address: number, size: number): void {
+    if (this.grants.protection === undefined || address & 1) return;
+    this.grants.consult(address >>> 0, size, 'fetch', this.privilege);
   }
 
-  read8(address: number): number {
-    const offset = (address - this.ramBase) >>> 0;
-    if (offset < this.ramEnd) return this.ram.getUint8(offset);
-    return address >>> 0 < this.flashEnd ? this.flash.getUint8(address) : this.read(address, 1);
+  /** Called before an instruction does what the journal could not undo. */
+  leavePrivacy(): void {
+    this.journal.refuseIfOpen();
   }
 
-  write32(address: number, value: number): void {
-    const offset = (address - this.ramBase) >>> 0;
-    if (offset < this.ramEnd) this.ram.setInt32(offset, value, true);
-    else this.write(address, value, 4);
+  private get privilege(): number {
+    return this.state.privileged ? PRIVILEGED : UNPRIVILEGED;
   }
 
-  write16(address: number, value: number): void {
-    const offset = (address - this.ramBase) >>> 0;
-    if (offset < this.ramEnd) this.ram.setInt16(offset, value, true);
-    else this.write(address, value, 2);
+  /** The place in the arena's data, or −1 if the bus must be used. */
+  private offsetOf(address: number, size: AccessSize): number {
+    const inRam = (address - this.ramBase) >>> 0;
+    if (inRam + size <= this.ramEnd) return inRam;
+    const inFlash = (address - this.flashBase) >>> 0;
+    return inFlash + size <= this.flashEnd ? this.arena.flashOffset + inFlash : -1;
   }
 
-  write8(address: number, value: number): void {
-    const offset = (address - this.ramBase) >>> 0;
-    if (offset < this.ramEnd) this.ram.setInt8(offset, value);
-    else this.write(address, value, 1);
+  private check(address: number, size: AccessSize, write: boolean): void {
+    const { protection, watches } = this.grants;
+    if (this.state.trapsUnaligned && address & (size - 1)) throw unalignedAccess(address);
+    if (protection) this.grants.consult(address, size, write ? 'write' : 'read', this.privilege);
+    for (const { start, end, listener } of watches) {
+      if (address >= end || address + size <= start) continue;
+      this.leavePrivacy();
+      this.pace.synchronise();
+      listener(address, size, write);
+    }
   }
 
-  unaligned(address: number): never {
-    throw new CpuFault('UNALIGNED', `an access to ${hex(address, 8)} that must be aligned`);
-  }
-
-  private read(address: number, size: AccessSize): number {
-    this.approach(address >>> 0, size, false);
-    return this.bus.read(address >>> 0, size) | 0;
-  }
-
-  private write(address: number, value: number, size: AccessSize): void {
-    this.approach(address >>> 0, size, true);
-    this.bus.write(address >>> 0, value, size);
-  }
-
-  private approach(address: number, size: AccessSize, write: boolean): void {
+  private approach(address: number, write: boolean): void {
     const { state, pace, bus } = this;
-    if (this.state.trapsUnaligned && address & (size - 1)) this.unaligned(address);
+    this.leavePrivacy();
     pace.synchronise();
     const block = bus.blockAt(address);
     if (block === undefined) bus.catchUp();
@@ -112,7 +148,7 @@ export class MemoryPort {
     if (address >= PRIVATE_START) {
       if (!state.privileged) throw new BusFault(address, write, 'it needs privileged mode');
     } else if (address >= PERIPHERALS_START) {
-      pace.stall(CYCLES.peripheralWait);
+      pace.stall(pace.timing.peripheralWait);
     }
   }
 }

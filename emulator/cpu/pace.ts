@@ -1,5 +1,6 @@
 import type { Clock } from '../../scheduler/clock.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
+import type { Timing } from './costs.js';
 import { SLOT } from './state.js';
 
 /** Counts the core's cycles, and keeps the scheduler's clock in step with them. */
@@ -16,6 +17,7 @@ export class Pace {
     private readonly scheduler: Scheduler,
     readonly clock: Clock,
     private readonly r: Int32Array,
+    readonly timing: Timing,
   ) {}
 
   get cyclesAwake(): number {

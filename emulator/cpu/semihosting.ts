@@ -54,7 +54,7 @@ export class Semihosting {
     const { memory } = this;
     const { host, scheduler } = this.port;
     const { now } = scheduler;
-    const argument = (index: number): number => memory.read32(block + index * 4);
+    const argument = (index: number): number => memory.read(block + index * 4, 4);
     switch (operation) {
       case SYS.OPEN:
         this.featuresPosition = 0;
@@ -97,19 +97,19 @@ export class Semihosting {
       case SYS.TIME:
         return Math.floor(now / SECOND);
       case SYS.ELAPSED:
-        memory.write32(block, now | 0);
-        memory.write32(block + 4, Math.floor(now / 2 ** 32));
+        memory.write(block, now | 0, 4);
+        memory.write(block + 4, Math.floor(now / 2 ** 32), 4);
         return 0;
       case SYS.TICKFREQ:
         return SECOND;
       case SYS.GET_CMDLINE:
-        memory.write8(argument(0), 0);
-        memory.write32(block + 4, 0);
+        memory.write(argument(0), 0, 1);
+        memory.write(block + 4, 0, 4);
         return 0;
       case SYS.HEAPINFO:
         // Zeros leave the heap to the linker, but newlib's start-up code loads SP from the third.
         for (const [i, word] of [0, 0, this.r[SP] & ~7, 0].entries())
-          memory.write32(argument(0) + i * 4, word);
+          memory.write(argument(0) + i * 4, word, 4);
         return;
       case SYS.EXIT:
         return this.exit(block, 0);
@@ -124,7 +124,7 @@ export class Semihosting {
   private bytes(address: number, length?: number): Uint8Array {
     const bytes: number[] = [];
     while (length === undefined || bytes.length < length >>> 0) {
-      const byte = this.memory.read8((address + bytes.length) | 0);
+      const byte = this.memory.read((address + bytes.length) | 0, 1);
       if (length === undefined && byte === 0) break;
       bytes.push(byte);
     }
@@ -134,7 +134,7 @@ export class Semihosting {
   /** Returns how many bytes it could not read. */
   private readFeatures(address: number, length: number): number {
     const bytes = FEATURES.slice(this.featuresPosition, this.featuresPosition + (length >>> 0));
-    bytes.forEach((byte, i) => this.memory.write8(address + i, byte));
+    bytes.forEach((byte, i) => this.memory.write(address + i, byte, 1));
     this.featuresPosition += bytes.length;
     return length - bytes.length;
   }

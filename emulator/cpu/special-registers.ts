@@ -104,8 +104,7 @@ export class SpecialRegisters {
         return state.setStackPointer(stackOf(number), value);
       case SPECIAL.msplim:
       case SPECIAL.psplim:
-        state.stackLimits[stackOf(number)] = value & ~7;
-        return;
+        return state.setStackLimit(stackOf(number), value);
       case SPECIAL.control:
         state.floatReady = false;
         return state.setMode(

@@ -10,14 +10,31 @@ export const SLOT = {
   /** Zero while Z is set, likewise. */
   z: 17,
   c: 18,
+  /** Negative while V is set. */
   v: 19,
   q: 20,
   ge: 21,
-  it: 22,
+  /** The first of six that last for one instruction. */
+  scratch: 22,
+  it: 28,
   /** Cycles from the start of this burst of execution to the start of the current instruction. */
-  elapsed: 23,
+  elapsed: 29,
   /** No instruction starts once this many cycles have elapsed. */
-  limit: 24,
+  limit: 30,
+  /** While compiled code runs: the cycles left until the limit, and where it stopped short. */
+  left: 31,
+  exit: 32,
+  /** Which of the arena's grants hold at present. */
+  rights: 33,
+  journalEnd: 34,
+  /** The limit of the stack that r13 stands for. */
+  stackLimit: 35,
+  exclusive: 36,
+  floatReady: 37,
+  fpscr: 38,
+  /** The first of s0 to s31. */
+  singles: 39,
+  count: 71,
 } as const;
 
 export const CONTROL = { nPRIV: 1, SPSEL: 2, FPCA: 4, SFPA: 8 } as const;
@@ -32,10 +49,9 @@ export const PROCESS_STACK = 1;
 
 /** The registers of the core. Values are signed 32-bit integers throughout. */
 export class CoreState {
-  readonly r = new Int32Array(SLOT.limit + 1);
   /** The bits of s0 to s31. */
-  readonly s = new Int32Array(32);
-  /** MSPLIM and PSPLIM. */
+  readonly s: Int32Array;
+  /** MSPLIM and PSPLIM. Change them with `setStackLimit`. */
   readonly stackLimits = new Uint32Array(2);
   /** The exception being handled, or 0 in thread mode. */
   exception = 0;
@@ -47,16 +63,13 @@ export class CoreState {
   stack = MAIN_STACK;
   /** The event register of WFE and SEV. */
   event = false;
-  /** False when the next floating-point instruction must call `startFloat`. */
-  floatReady = false;
-  /** The local monitor of LDREX and STREX. */
-  exclusive = false;
   /** CCR.UNALIGN_TRP. */
   trapsUnaligned = false;
 
   private otherStackPointer = 0;
 
-  constructor() {
+  constructor(readonly r: Int32Array) {
+    this.s = r.subarray(SLOT.singles, SLOT.singles + 32);
     this.setApsr(0);
   }
 
@@ -67,6 +80,16 @@ export class CoreState {
     this.stack = MAIN_STACK;
     this.otherStackPointer = 0;
     this.setApsr(0);
+  }
+
+  /** False when the next floating-point instruction must call `startFloat`. */
+  set floatReady(ready: boolean) {
+    this.r[SLOT.floatReady] = ready ? 1 : 0;
+  }
+
+  /** The local monitor of LDREX and STREX. */
+  set exclusive(exclusive: boolean) {
+    this.r[SLOT.exclusive] = exclusive ? 1 : 0;
   }
 
   /** Of the instruction that is running, or else of the next. */
@@ -82,7 +105,11 @@ export class CoreState {
     const { r } = this;
     const nz = (r[SLOT.n] < 0 ? 2 : 0) | (r[SLOT.z] === 0 ? 1 : 0);
     return (
-      (nz << 30) | (r[SLOT.c] << 29) | (r[SLOT.v] << 28) | (r[SLOT.q] << 27) | (r[SLOT.ge] << 16)
+      (nz << 30) |
+      (r[SLOT.c] << 29) |
+      ((r[SLOT.v] >>> 31) << 28) |
+      (r[SLOT.q] << 27) |
+      (r[SLOT.ge] << 16)
     );
   }
 
@@ -92,7 +119,7 @@ export class CoreState {
     r[SLOT.n] = bits;
     r[SLOT.z] = ~bits & (1 << 30);
     r[SLOT.c] = (bits >>> 29) & 1;
-    r[SLOT.v] = (bits >>> 28) & 1;
+    r[SLOT.v] = bits << 3;
     r[SLOT.q] = (bits >>> 27) & 1;
     r[SLOT.ge] = (bits >>> 16) & 15;
   }
@@ -119,6 +146,11 @@ export class CoreState {
     else this.otherStackPointer = value & ~3;
   }
 
+  setStackLimit(stack: number, value: number): void {
+    this.stackLimits[stack] = (value & ~7) >>> 0;
+    this.r[SLOT.stackLimit] = this.stackLimits[this.stack];
+  }
+
   /** Changes mode or CONTROL, and with them the stack that r13 stands for. */
   setMode(exception: number, control: number): void {
     this.exception = exception;
@@ -129,5 +161,6 @@ export class CoreState {
     this.r[SP] = this.otherStackPointer;
     this.otherStackPointer = leaving;
     this.stack = stack;
+    this.r[SLOT.stackLimit] = this.stackLimits[stack];
   }
 }

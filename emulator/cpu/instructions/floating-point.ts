@@ -1,16 +1,54 @@
-import { CYCLES } from '../costs.js';
 import { ROUNDING } from '../float-format.js';
-import { PC } from '../state.js';
-import { C, condition, type Emitter, N, V, Z } from '../translate/emitter.js';
-import type { Encoding, Fields, Translate } from '../translate/encoding.js';
-import { extended } from './data-processing.js';
+import type { Fpu } from '../fpu.js';
+import { PC, SLOT } from '../state.js';
+import { CONDITIONS, type Emitter } from '../translate/emitter.js';
+import { type Encoding, type Fields, signExtend, type Translate } from '../translate/encoding.js';
+import {
+  and,
+  assign,
+  C,
+  type Code,
+  eq,
+  N,
+  not,
+  select,
+  serve,
+  type Service,
+  shl,
+  shortcut,
+  shrU,
+  slot,
+  T,
+  V,
+  type Value,
+  when,
+  xor,
+  Z,
+} from '../translate/operations.js';
+import * as quick from './float-shortcuts.js';
 import { indexed, words } from './loads-and-stores.js';
 
-const NEGATE = `^ ${1 << 31}`;
+const SIGN = 1 << 31;
 /** The rounding of VRINT and VCVT with the suffixes A, N, P and M. */
 const DIRECTED = [ROUNDING.away, ROUNDING.nearest, ROUNDING.up, ROUNDING.down];
 /** EQ, VS, GE and GT. */
 const SELECT_CONDITIONS = [0, 6, 10, 12];
+
+const START = when(
+  eq(slot(SLOT.floatReady), 0),
+  serve((cpu) => cpu.startFloat()),
+);
+
+/** Works out the bits of a result from those of the registers that the fields name. */
+type Exact = (fpu: Fpu, operands: { d: number; n: number; m: number }) => number;
+
+const single = (n: number): Value => slot(SLOT.singles + n);
+
+/** A register that is needed as the instruction starts. */
+function operand(e: Emitter, n: number): Value {
+  e.instruction.floatNeeds |= 1 << n;
+  return single(n);
+}
 
 /**
  * A register's number is split into four bits (`d`, `n`, `m`) and one (`D`, `N`, `M`). The one is
@@ -20,73 +58,130 @@ function float(pattern: string, translate: Translate): Encoding {
   return [
     pattern,
     (f, e) => {
-      const singles = { d: f.d * 2 + f.D, n: f.n * 2 + f.N, m: f.m * 2 + f.M };
+      const singles = { d: f.d * 2 + f.D, n: (f.n * 2 + f.N) | 0, m: (f.m * 2 + f.M) | 0 };
       const code = translate({ ...f, ...singles }, e);
-      // Inside an IT block, two `located` parts must not nest.
-      const start = e.callsOut ? 'cpu.startFloat();' : e.located('cpu.startFloat();');
-      return code && `if (!state.floatReady) { ${start} } ${code}`;
+      return code && [START, code];
     },
   ];
 }
 
-/** Tests that an expression, which is left in `v`, is far from overflow and underflow. */
-function isModerate(value: string): string {
-  return `Math.abs(v = ${value}) > 1e-37 && Math.abs(v) < 1e38`;
+function service({ d, n, m }: Fields, exact: Exact): Service {
+  const { singles } = SLOT;
+  return ({ r, fpu }) => {
+    r[singles + d] = exact(fpu, { d: r[singles + d], n: r[singles + n], m: r[singles + m] });
+  };
 }
 
-/** Takes the host's result `v` where `test` finds it sure to be right, and the FPU's otherwise. */
-function compute(d: number, test: string, exact: string): string {
-  return `if (fpu.isOrdinary && ${test}) f[${d}] = v; else s[${d}] = ${exact};`;
+/** For instructions too rare to need a shortcut. */
+function slow(exact: (f: Fields) => Exact): Translate {
+  return (f) => serve(service(f, exact(f)));
 }
 
-function binary({ d, n, m }: Fields, operator: string, method: string): string {
-  return compute(d, isModerate(`f[${n}] ${operator} f[${m}]`), `fpu.${method}(s[${n}], s[${m}])`);
+/** `code` leaves the result in `T`. */
+function compute(f: Fields, e: Emitter, code: Code, exact: Exact): Code {
+  e.instruction.floatLate = 1 << f.d;
+  return shortcut([quick.IN_USUAL_MODE, code, assign(single(f.d), T)], service(f, exact));
 }
-
-/** Rounding twice is the same as rounding once, except next to a tie. */
-const CLEAR_OF_TIES = `Math.fround(v * ${1 + 2 ** -50}) === Math.fround(v * ${1 - 2 ** -50})`;
 
 /** Adds a product to the destination; either may be negated first. */
-function accumulate(fused: boolean, negatesSum: number): Translate {
-  return ({ d, n, m, o }, e) => {
-    const addend = `s[${d}] ${negatesSum ? NEGATE : ''}`;
-    const sign = o ? NEGATE : '';
-    const result = fused
-      ? `fpu.fusedMultiplyAdd(${addend}, s[${n}] ${sign}, s[${m}])`
-      : `fpu.add(${addend}, fpu.multiply(s[${n}], s[${m}]) ${sign})`;
-    const product = `f[${n}] * f[${m}]`;
-    const sum = `${negatesSum ? '-' : ''}f[${d}] ${o ? '-' : '+'}`;
-    const test = fused
-      ? `${isModerate(`${sum} ${product}`)} && ${CLEAR_OF_TIES}`
-      : `${isModerate(product)} && ${isModerate(`${sum} Math.fround(v)`)}`;
-    return e.costs(CYCLES.floatAccumulate, compute(d, test, result));
+function accumulate(fused: boolean, negates: number): Translate {
+  return (f, e) => {
+    const [addend, a, b] = [single(f.d), operand(e, f.n), operand(e, f.m)];
+    const [first, sign] = [negates ? SIGN : 0, f.o ? SIGN : 0];
+    const code = fused
+      ? quick.fused(addend, a, b, f.o, negates)
+      : [quick.product(a, b), quick.sum(addend, T, f.o, negates)];
+    const exact: Exact = fused
+      ? (fpu, { d, n, m }) => fpu.fusedMultiplyAdd(d ^ first, n ^ sign, m)
+      : (fpu, { d, n, m }) => fpu.add(d ^ first, fpu.multiply(n, m) ^ sign);
+    return e.costs(e.timing.floatAccumulate, compute(f, e, code, exact));
   };
+}
+
+function multiply(f: Fields, e: Emitter): Code {
+  const sign = f.o ? SIGN : 0;
+  const code = [quick.product(operand(e, f.n), operand(e, f.m)), assign(T, xor(T, sign))];
+  return compute(f, e, code, (fpu, { n, m }) => fpu.multiply(n, m) ^ sign);
+}
+
+function addOrSubtract(f: Fields, e: Emitter): Code {
+  const code = quick.sum(operand(e, f.n), operand(e, f.m), f.o);
+  return compute(f, e, code, (fpu, { n, m }) => (f.o ? fpu.subtract(n, m) : fpu.add(n, m)));
+}
+
+function divide(f: Fields, e: Emitter): Code {
+  const code = quick.quotient(operand(e, f.n), operand(e, f.m));
+  return e.costs(
+    e.timing.floatDivide,
+    compute(f, e, code, (fpu, { n, m }) => fpu.divide(n, m)),
+  );
+}
+
+function squareRoot(f: Fields, e: Emitter): Code {
+  const code = quick.squareRoot(operand(e, f.m));
+  return e.costs(
+    e.timing.floatDivide,
+    compute(f, e, code, (fpu, { m }) => fpu.squareRoot(m)),
+  );
+}
+
+function compare({ z, d, q, m }: Fields, e: Emitter): Code {
+  const [a, b] = [operand(e, d), z ? T : operand(e, m)];
+  return [
+    assign(T, 0),
+    shortcut(quick.comparison(a, b), ({ r, fpu }) => fpu.compare(r[a.n], r[b.n], q === 1)),
+  ];
+}
+
+function fromInteger(f: Fields, e: Emitter): Code {
+  return shortcut(
+    [quick.fromInteger(operand(e, f.m), f.s), assign(single(f.d), T)],
+    service(f, (fpu, { m }) => fpu.fromNumber(f.s ? m : m >>> 0)),
+  );
+}
+
+function toInteger(f: Fields, e: Emitter): Code {
+  const code = [quick.toInteger(operand(e, f.m), f.s), assign(single(f.d), T)];
+  const exact = service(f, (fpu, { m }) =>
+    fpu.toInteger(m, f.z ? ROUNDING.zero : fpu.rounding, !f.s, 32, 1),
+  );
+  return f.z ? shortcut([quick.IN_USUAL_MODE, code], exact) : serve(exact);
 }
 
 function expandImmediate(byte: number): number {
   return ((byte >> 7) << 31) | (byte & 0x40 ? 0x3e00_0000 : 0x4000_0000) | ((byte & 0x3f) << 19);
 }
 
-function convertFixed({ d, t, u, x, i, I }: Fields): string | undefined {
+function convertFixed(f: Fields): Code | undefined {
+  const { t, u, x, i, I } = f;
   const width = x ? 32 : 16;
   const scale = 2 ** (width - (i * 2 + I));
   if (scale < 1) return undefined;
-  return t
-    ? `s[${d}] = fpu.toInteger(s[${d}], ${ROUNDING.zero}, ${u === 1}, ${width}, ${scale});`
-    : `s[${d}] = fpu.toNearest(${extended(`s[${d}]`, width, u)} / ${scale});`;
+  const exact: Exact = t
+    ? (fpu, { d }) => fpu.toInteger(d, ROUNDING.zero, u === 1, width, scale)
+    : (fpu, { d }) => fpu.toNearest((u ? (d >>> 0) % 2 ** width : signExtend(d, width)) / scale);
+  return serve(service(f, exact));
 }
 
 /** Loads or stores `count` words. `z` marks double registers, of which there are 16. */
-function transfer(f: Fields, e: Emitter, count: number, offset: number): string | undefined {
+function transfer(f: Fields, e: Emitter, count: number, offset: number): Code | undefined {
   const { d, D, z, l, b, u, w, i } = f;
   if (count === 0 || (z && D) || d + count > 32 || (w && b === PC)) return undefined;
-  const places = Array.from({ length: count }, (_, index) => `s[${d + index}]`);
+  const places = Array.from({ length: count }, (_, index) => single(d + index));
   return words(e, l, places, indexed(e, b, offset, u ? i * 4 : -i * 4, w));
 }
 
-function move(toCore: number, t: number, single: number): string {
-  return toCore ? `r[${t}] = s[${single}];` : `s[${single}] = r[${t}];`;
+function move(e: Emitter, toCore: number, t: number, n: number): Code {
+  return toCore ? e.setLate(t, operand(e, n)) : assign(single(n), e.reg(t));
 }
+
+const { FPSCR } = quick;
+const FLAGS_FROM_FPSCR = [
+  assign(N, FPSCR),
+  assign(Z, and(not(FPSCR), 1 << 30)),
+  assign(C, and(shrU(FPSCR, 29), 1)),
+  assign(V, shl(FPSCR, 3)),
+];
 
 export const FLOATING_POINT: readonly Encoding[] = [
   // VMLA, VMLS; VNMLS, VNMLA; VFMA, VFMS; VFNMS, VFNMA
@@ -95,93 +190,104 @@ export const FLOATING_POINT: readonly Encoding[] = [
   float('11101110 1D10 nnnn dddd 1010 N o M 0 mmmm', accumulate(true, 0)),
   float('11101110 1D01 nnnn dddd 1010 N o M 0 mmmm', accumulate(true, 1)),
   // VMUL, VNMUL; VADD, VSUB; VDIV
-  float(
-    '11101110 0D10 nnnn dddd 1010 N o M 0 mmmm',
-    (f) => binary(f, '*', 'multiply') + (f.o ? `s[${f.d}] = s[${f.d}] ${NEGATE};` : ''),
-  ),
-  float('11101110 0D11 nnnn dddd 1010 N o M 0 mmmm', (f) =>
-    f.o ? binary(f, '-', 'subtract') : binary(f, '+', 'add'),
-  ),
-  float('11101110 1D00 nnnn dddd 1010 N 0 M 0 mmmm', (f, e) =>
-    e.costs(CYCLES.floatDivide, binary(f, '/', 'divide')),
-  ),
+  float('11101110 0D10 nnnn dddd 1010 N o M 0 mmmm', multiply),
+  float('11101110 0D11 nnnn dddd 1010 N o M 0 mmmm', addOrSubtract),
+  float('11101110 1D00 nnnn dddd 1010 N 0 M 0 mmmm', divide),
   // VMOV of a constant or a register; VABS; VNEG; VSQRT
-  float('11101110 1D11 iiii dddd 1010 0000 iiii', ({ d, i }) => `s[${d}] = ${expandImmediate(i)};`),
-  float('11101110 1D11 0000 dddd 1010 01 M 0 mmmm', ({ d, m }) => `s[${d}] = s[${m}];`),
-  float(
-    '11101110 1D11 0000 dddd 1010 11 M 0 mmmm',
-    ({ d, m }) => `s[${d}] = s[${m}] & 0x7fffffff;`,
+  float('11101110 1D11 iiii dddd 1010 0000 iiii', ({ d, i }) =>
+    assign(single(d), expandImmediate(i)),
   ),
-  float('11101110 1D11 0001 dddd 1010 01 M 0 mmmm', ({ d, m }) => `s[${d}] = s[${m}] ${NEGATE};`),
-  float('11101110 1D11 0001 dddd 1010 11 M 0 mmmm', ({ d, m }, e) =>
-    e.costs(CYCLES.floatDivide, `s[${d}] = fpu.squareRoot(s[${m}]);`),
+  float('11101110 1D11 0000 dddd 1010 01 M 0 mmmm', ({ d, m }, e) =>
+    assign(single(d), operand(e, m)),
   ),
+  float('11101110 1D11 0000 dddd 1010 11 M 0 mmmm', ({ d, m }, e) =>
+    assign(single(d), and(operand(e, m), ~SIGN)),
+  ),
+  float('11101110 1D11 0001 dddd 1010 01 M 0 mmmm', ({ d, m }, e) =>
+    assign(single(d), xor(operand(e, m), SIGN)),
+  ),
+  float('11101110 1D11 0001 dddd 1010 11 M 0 mmmm', squareRoot),
   // VCVTB, VCVTT
   float(
     '11101110 1D11 0010 dddd 1010 t 1 M 0 mmmm',
-    ({ d, t, m }) => `s[${d}] = fpu.fromHalf(s[${m}] >>> ${t * 16} & 0xffff);`,
+    slow(
+      ({ t }) =>
+        (fpu, { m }) =>
+          fpu.fromHalf((m >>> (t * 16)) & 0xffff),
+    ),
   ),
   float(
     '11101110 1D11 0011 dddd 1010 t 1 M 0 mmmm',
-    ({ d, t, m }) =>
-      `s[${d}] = s[${d}] & ${t ? 0xffff : ~0xffff} | fpu.toHalf(s[${m}]) << ${t * 16};`,
+    slow(
+      ({ t }) =>
+        (fpu, { d, m }) =>
+          (d & (t ? 0xffff : ~0xffff)) | (fpu.toHalf(m) << (t * 16)),
+    ),
   ),
   // VCMP, VCMPE
-  float(
-    '11101110 1D11 010 z dddd 1010 q 1 M 0 mmmm',
-    ({ z, d, q, m }) => `fpu.compare(s[${d}], ${z ? 0 : `s[${m}]`}, ${q === 1});`,
-  ),
+  float('11101110 1D11 010 z dddd 1010 q 1 M 0 mmmm', compare),
   // VRINTR, VRINTZ; VRINTX; VRINTA, VRINTN, VRINTP, VRINTM
   float(
     '11101110 1D11 0110 dddd 1010 z 1 M 0 mmmm',
-    ({ d, z, m }) =>
-      `s[${d}] = fpu.toIntegral(s[${m}], ${z ? ROUNDING.zero : 'fpu.rounding'}, false);`,
+    slow(
+      ({ z }) =>
+        (fpu, { m }) =>
+          fpu.toIntegral(m, z ? ROUNDING.zero : fpu.rounding, false),
+    ),
   ),
   float(
     '11101110 1D11 0111 dddd 1010 01 M 0 mmmm',
-    ({ d, m }) => `s[${d}] = fpu.toIntegral(s[${m}], fpu.rounding, true);`,
+    slow(
+      () =>
+        (fpu, { m }) =>
+          fpu.toIntegral(m, fpu.rounding, true),
+    ),
   ),
   float(
     '11111110 1D11 10 rr dddd 1010 01 M 0 mmmm',
-    ({ r, d, m }) => `s[${d}] = fpu.toIntegral(s[${m}], ${DIRECTED[r]}, false);`,
+    slow(
+      ({ r }) =>
+        (fpu, { m }) =>
+          fpu.toIntegral(m, DIRECTED[r], false),
+    ),
   ),
   // VCVT from an integer; VCVT and VCVTR to one; VCVTA, VCVTN, VCVTP, VCVTM; fixed point
-  float(
-    '11101110 1D11 1000 dddd 1010 s 1 M 0 mmmm',
-    ({ d, s, m }) => `s[${d}] = fpu.fromNumber(s[${m}] ${s ? '' : '>>> 0'});`,
-  ),
-  float(
-    '11101110 1D11 110 s dddd 1010 z 1 M 0 mmmm',
-    ({ s, d, z, m }) =>
-      `s[${d}] = fpu.toInteger(s[${m}], ${z ? ROUNDING.zero : 'fpu.rounding'}, ${!s}, 32, 1);`,
-  ),
+  float('11101110 1D11 1000 dddd 1010 s 1 M 0 mmmm', fromInteger),
+  float('11101110 1D11 110 s dddd 1010 z 1 M 0 mmmm', toInteger),
   float(
     '11111110 1D11 11 rr dddd 1010 s 1 M 0 mmmm',
-    ({ r, d, s, m }) => `s[${d}] = fpu.toInteger(s[${m}], ${DIRECTED[r]}, ${!s}, 32, 1);`,
+    slow(
+      ({ r, s }) =>
+        (fpu, { m }) =>
+          fpu.toInteger(m, DIRECTED[r], !s, 32, 1),
+    ),
   ),
   float('11101110 1D11 1 t 1 u dddd 1010 x 1 I 0 iiii', convertFixed),
   // VSEL; VMAXNM, VMINNM
-  float(
-    '11111110 0D cc nnnn dddd 1010 N 0 M 0 mmmm',
-    ({ c, d, n, m }) => `s[${d}] = ${condition(SELECT_CONDITIONS[c])} ? s[${n}] : s[${m}];`,
+  float('11111110 0D cc nnnn dddd 1010 N 0 M 0 mmmm', ({ c, d, n, m }, e) =>
+    assign(single(d), select(CONDITIONS[SELECT_CONDITIONS[c]], operand(e, n), operand(e, m))),
   ),
   float(
     '11111110 1D00 nnnn dddd 1010 N o M 0 mmmm',
-    ({ d, n, o, m }) => `s[${d}] = fpu.extreme(s[${n}], s[${m}], ${o === 0});`,
+    slow(
+      ({ o }) =>
+        (fpu, { n, m }) =>
+          fpu.extreme(n, m, o === 0),
+    ),
   ),
 
   // VMOV between core registers and a single, half of a double, or two singles
-  float('11101110 000 l nnnn tttt 1010 N 001 0000', ({ l, n, t }) => move(l, t, n)),
-  float('11101110 00 N l nnnn tttt 1011 0 001 0000', ({ l, n, t }) => move(l, t, n)),
-  float('11101100 010 l vvvv tttt 101 z 00 M 1 mmmm', ({ l, v, t, z, M, m }) =>
-    (z && M) || m === 31 ? undefined : move(l, t, m) + move(l, v, m + 1),
+  float('11101110 000 l nnnn tttt 1010 N 001 0000', ({ l, n, t }, e) => move(e, l, t, n)),
+  float('11101110 00 N l nnnn tttt 1011 0 001 0000', ({ l, n, t }, e) => move(e, l, t, n)),
+  float('11101100 010 l vvvv tttt 101 z 00 M 1 mmmm', ({ l, v, t, z, M, m }, e) =>
+    (z && M) || m === 31 ? undefined : e.costs(1, move(e, l, t, m), move(e, l, v, m + 1)),
   ),
   // VMSR, VMRS
-  float('11101110 1110 0001 tttt 1010 0001 0000', ({ t }) => `fpu.fpscr = r[${t}];`),
-  float('11101110 1111 0001 tttt 1010 0001 0000', ({ t }) =>
-    t === PC
-      ? `t = ${N} = fpu.fpscr; ${Z} = ~t & 1 << 30; ${C} = t >> 29 & 1; ${V} = t >> 28 & 1;`
-      : `r[${t}] = fpu.fpscr;`,
+  float('11101110 1110 0001 tttt 1010 0001 0000', ({ t }) =>
+    serve(({ r, fpu }) => (fpu.fpscr = r[t])),
+  ),
+  float('11101110 1111 0001 tttt 1010 0001 0000', ({ t }, e) =>
+    t === PC ? FLAGS_FROM_FPSCR : e.set(t, FPSCR),
   ),
   // VLDR, VSTR; VLDM, VSTM, VPUSH, VPOP
   float('1110110 1 u D 0 l bbbb dddd 101 z iiiiiiii', (f, e) =>

@@ -1,20 +1,45 @@
 import type { AccessSize } from '../../../bus/memory.js';
-import { LR, PC, SP } from '../state.js';
-import type { Emitter } from '../translate/emitter.js';
+import { unalignedAccess } from '../faults.js';
+import { LR, PC, SLOT, SP } from '../state.js';
+import { checkedStack, type Emitter } from '../translate/emitter.js';
 import type { Encoding, Fields } from '../translate/encoding.js';
-import { extended } from './data-processing.js';
+import { Flow } from '../translate/instruction.js';
+import {
+  A,
+  Action,
+  add,
+  and,
+  assign,
+  type Code,
+  Do,
+  eq,
+  Op,
+  serve,
+  shl,
+  slot,
+  T,
+  Value,
+  when,
+  X,
+  Y,
+} from '../translate/operations.js';
+import { offsetFrom } from './data-processing.js';
 
 /** An address, and code for before the access and for after it has succeeded. */
 interface Addressing {
-  address: string;
-  before: string;
-  after: string;
+  address: Value;
+  before: Code;
+  after: Code;
+  /** The base is SP, which is always a multiple of four. */
+  onStack: boolean;
 }
 
 const SIZES = [1, 2, 4] as const;
+/** The local monitor of LDREX and STREX. */
+const EXCLUSIVE = slot(SLOT.exclusive);
 
-function at(address: string): Addressing {
-  return { address: `${address} | 0`, before: '', after: '' };
+function at(address: Value): Addressing {
+  return { address, before: [], after: [], onStack: false };
 }
 
 /** Accesses base + `offset`, and if `writesBack` then moves the base by `step`. */
@@ -22,14 +47,15 @@ export function indexed(
   e: Emitter,
   n: number,
   offset: number,
-  step: number,
-  writesBack: number,
+  step = 0,
+  writesBack = 0,
 ): Addressing {
-  const plain = at(`${e.base(n)} + ${offset}`);
-  if (!writesBack) return plain;
-  const moved = `r[${n}] + ${step} | 0`;
-  const checked = n === SP && step < 0 ? e.call(`cpu.checkStack(${moved})`) : moved;
-  return { ...plain, before: `y = ${checked};`, after: `r[${n}] = y;` };
+  const address = offsetFrom(e, n, offset);
+  const onStack = n === SP;
+  if (!writesBack) return { address, before: [], after: [], onStack };
+  const moved = add(slot(n), onStack ? step & ~3 : step);
+  const before = onStack && step < 0 ? checkedStack(Y, moved) : assign(Y, moved);
+  return { address, before, after: assign(slot(n), Y), onStack };
 }
 
 function preOrPostIndexed({ n, p, u, w }: Fields, e: Emitter, distance: number): Addressing {
@@ -37,37 +63,48 @@ function preOrPostIndexed({ n, p, u, w }: Fields, e: Emitter, distance: number):
   return indexed(e, n, p ? step : 0, step, w);
 }
 
-function single(
-  e: Emitter,
-  { l, s, t }: Fields,
-  size: AccessSize,
-  { address, before, after }: Addressing,
-): string {
-  if (!l) return `${before} ${e.store(size, address, e.reg(t))} ${after}`;
-  // These are the preload hints.
-  if (t === PC && size !== 4) return '';
-  const value = s ? extended(e.load(size, address), size * 8, 0) : e.load(size, address);
-  if (t < SP) return `${before} r[${t}] = ${value}; ${after}`;
-  return `${before} t = ${value}; ${after} ${t === PC ? e.exchange('t') : e.set(t, 't')}`;
+function loadPc(e: Emitter, { onStack }: Addressing): Code {
+  return e.exchange(T, e.timing.loadedBranch, onStack ? Flow.return : Flow.away);
 }
 
-function singleWide(f: Fields, e: Emitter, addressing: Addressing): string | undefined {
+function single(e: Emitter, { l, s, t }: Fields, size: AccessSize, addressing: Addressing): Code {
+  const { address, before, after } = addressing;
+  if (!l) return [before, e.store(size, address, e.lateReg(t)), after];
+  // These are the preload hints.
+  if (t === PC && size !== 4) return [];
+  const value = e.load(size, address, s === 1);
+  if (t === PC) return [before, assign(T, value), after, loadPc(e, addressing)];
+  return [before, e.setLate(t, value), t === SP && addressing.onStack ? [] : after];
+}
+
+function singleWide(f: Fields, e: Emitter, addressing: Addressing): Code | undefined {
   const valid = f.z < 3 && !(f.s && (!f.l || f.z === 2)) && (f.l || f.n !== PC);
   return valid ? single(e, f, SIZES[f.z], addressing) : undefined;
 }
 
-/** Moves consecutive aligned words to or from `places`, each of which can be assigned to. */
+const UNALIGNED = serve(({ r }) => {
+  throw unalignedAccess(r[A.n]);
+});
+
+function requireAligned(size: AccessSize): Code {
+  return when(and(A, size - 1), UNALIGNED);
+}
+
+/** Moves consecutive aligned words to or from slots. */
 export function words(
   e: Emitter,
   loads: number,
-  places: readonly string[],
-  { address, before, after }: Addressing,
-): string {
+  places: readonly Value[],
+  { address, before, after, onStack }: Addressing,
+): Code {
   const moves = places.map((place, i) => {
-    const word = i === 0 ? 'a' : `a + ${i * 4} | 0`;
-    return loads ? `${place} = ${e.load(4, word)};` : e.store(4, word, place);
+    e.transfer();
+    return loads
+      ? assign(place, new Value(Op.loadWord, i * 4))
+      : new Action(Do.storeWord, i * 4, place);
   });
-  return `${before} a = ${address}; if (a & 3) ${e.call('memory.unaligned(a);')} ${moves.join(' ')} ${after}`;
+  const span = new Action(loads ? Do.readSpan : Do.writeSpan, places.length * 4, address);
+  return [before, assign(A, address), onStack ? [] : requireAligned(4), span, moves, after];
 }
 
 function multiple(
@@ -77,38 +114,44 @@ function multiple(
   list: number,
   descends: number,
   writesBack: number,
-): string | undefined {
-  const registers = Array.from({ length: 16 }, (_, i) => i).filter((i) => (list >> i) & 1);
+): Code | undefined {
   if (list === 0 || n === PC || list & (1 << SP) || (!loads && list >> PC)) return undefined;
+  const registers: number[] = [];
+  for (let i = 0; i <= PC; i++) if ((list >> i) & 1) registers.push(i);
   // The base and the PC change last, so that a fault leaves an instruction that can be run again.
   const loadsBase = loads && registers.includes(n);
-  const places = registers.map((i) => (i === PC ? 't' : i === n && loadsBase ? 'x' : `r[${i}]`));
+  const places = registers.map((i) => (i === PC ? T : i === n && loadsBase ? X : slot(i)));
   const length = registers.length * 4;
   const addressing = descends
     ? indexed(e, n, -length, -length, writesBack)
     : indexed(e, n, 0, length, writesBack);
-  const code = words(e, loads, places, addressing) + (loadsBase ? `r[${n}] = x;` : '');
-  return list >> PC ? code + e.exchange('t') : code;
+  if (loads) e.instruction.late = 1 << registers[registers.length - 1];
+  return [
+    words(e, loads, places, addressing),
+    loadsBase ? assign(slot(n), X) : [],
+    list >> PC ? loadPc(e, addressing) : [],
+  ];
 }
 
-function dual(f: Fields, e: Emitter): string | undefined {
+function dual(f: Fields, e: Emitter): Code | undefined {
   const { p, w, l, n, t, v, i } = f;
   if ((!p && !w) || t === PC || v === PC || (n === PC && w)) return undefined;
   const addressing = preOrPostIndexed(f, e, i * 4);
-  if (!l) return words(e, l, [e.reg(t), e.reg(v)], addressing);
-  return `${words(e, l, ['x', 't'], addressing)} r[${t}] = x; r[${v}] = t;`;
+  if (!l) return words(e, l, [slot(t), slot(v)], addressing);
+  if (t === SP || v === SP) return undefined;
+  return [words(e, l, [X, T], addressing), e.set(t, X), e.setLate(v, T)];
 }
 
 /** An access that must be aligned: an exclusive one, a load-acquire or a store-release. */
-function ordered(f: Fields, e: Emitter, size: AccessSize, exclusive: boolean): string | undefined {
+function ordered(f: Fields, e: Emitter, size: AccessSize, exclusive: boolean): Code | undefined {
   const { l, n, t, d, i = 0 } = f;
   if (size === undefined || t === PC) return undefined;
-  const address = `a = r[${n}] + ${i * 4} | 0; if (a & ${size - 1}) memory.unaligned(a);`;
-  if (l)
-    return `${address} r[${t}] = ${e.load(size, 'a')}; ${exclusive ? 'state.exclusive = true;' : ''}`;
-  const store = e.store(size, 'a', e.reg(t));
-  if (!exclusive) return address + store;
-  return `${address} if (state.exclusive) { ${store} r[${d}] = 0; } else r[${d}] = 1; state.exclusive = false;`;
+  const address = [assign(A, add(e.reg(n), i * 4)), requireAligned(size)];
+  if (l) return [address, e.setLate(t, e.load(size, A)), exclusive ? assign(EXCLUSIVE, 1) : []];
+  const store = e.store(size, A, e.lateReg(t));
+  if (!exclusive) return [address, store];
+  if (d === SP || d === PC) return undefined;
+  return [address, when(EXCLUSIVE, store), e.setLate(d, eq(EXCLUSIVE, 0)), assign(EXCLUSIVE, 0)];
 }
 
 /** STR, STRH, STRB, LDRSB, LDR, LDRH, LDRB and LDRSH, as size, load and signed. */
@@ -118,18 +161,18 @@ const REGISTER_OFFSET_FORMS = [
 ] as const;
 
 export const LOADS_AND_STORES: readonly Encoding[] = [
-  ['01001 ttt iiiiiiii', ({ t, i }, e) => `r[${t}] = ${e.literal(i * 4)};`],
+  ['01001 ttt iiiiiiii', ({ t, i }, e) => e.setLate(t, e.load(4, e.literal(i * 4)))],
   [
     '0101 ooo mmm nnn ttt',
     ({ o, m, n, t }, e) => {
       const [size, l, s] = REGISTER_OFFSET_FORMS[o];
-      return single(e, { l, s, t }, size, at(`r[${n}] + r[${m}]`));
+      return single(e, { l, s, t }, size, at(add(e.reg(n), e.reg(m))));
     },
   ],
-  ['0110 l iiiii nnn ttt', (f, e) => single(e, f, 4, at(`r[${f.n}] + ${f.i * 4}`))],
-  ['0111 l iiiii nnn ttt', (f, e) => single(e, f, 1, at(`r[${f.n}] + ${f.i}`))],
-  ['1000 l iiiii nnn ttt', (f, e) => single(e, f, 2, at(`r[${f.n}] + ${f.i * 2}`))],
-  ['1001 l ttt iiiiiiii', (f, e) => single(e, f, 4, at(`r[${SP}] + ${f.i * 4}`))],
+  ['0110 l iiiii nnn ttt', (f, e) => single(e, f, 4, indexed(e, f.n, f.i * 4))],
+  ['0111 l iiiii nnn ttt', (f, e) => single(e, f, 1, indexed(e, f.n, f.i))],
+  ['1000 l iiiii nnn ttt', (f, e) => single(e, f, 2, indexed(e, f.n, f.i * 2))],
+  ['1001 l ttt iiiiiiii', (f, e) => single(e, f, 4, indexed(e, SP, f.i * 4))],
   // PUSH, POP; STM, LDM
   ['1011010 x rrrrrrrr', ({ x, r }, e) => multiple(e, 0, SP, r | (x << LR), 1, 1)],
   ['1011110 x rrrrrrrr', ({ x, r }, e) => multiple(e, 1, SP, r | (x << PC), 0, 1)],
@@ -142,16 +185,16 @@ export const LOADS_AND_STORES: readonly Encoding[] = [
   // A literal, a 12-bit offset, an indexed 8-bit offset, a register offset
   [
     '1111100 s u zz 1 1111 tttt iiiiiiiiiiii',
-    (f, e) => singleWide({ ...f, l: 1 }, e, at(`${e.base(PC)} + ${f.u ? f.i : -f.i}`)),
+    (f, e) => singleWide({ ...f, l: 1 }, e, indexed(e, PC, f.u ? f.i : -f.i)),
   ],
-  ['1111100 s 1 zz l nnnn tttt iiiiiiiiiiii', (f, e) => singleWide(f, e, at(`r[${f.n}] + ${f.i}`))],
+  ['1111100 s 1 zz l nnnn tttt iiiiiiiiiiii', (f, e) => singleWide(f, e, indexed(e, f.n, f.i))],
   [
     '1111100 s 0 zz l nnnn tttt 1 p u w iiiiiiii',
     (f, e) => (f.p || f.w ? singleWide(f, e, preOrPostIndexed(f, e, f.i)) : undefined),
   ],
   [
     '1111100 s 0 zz l nnnn tttt 000000 ii mmmm',
-    (f, e) => singleWide(f, e, at(`r[${f.n}] + (r[${f.m}] << ${f.i})`)),
+    (f, e) => singleWide(f, e, at(add(e.reg(f.n), shl(e.reg(f.m), f.i)))),
   ],
   ['1110100 p u 1 w l nnnn tttt vvvv iiiiiiii', dual],
   // LDREX, STREX; their byte and halfword forms; LDA, STL, LDAEX, STLEX
@@ -159,5 +202,5 @@ export const LOADS_AND_STORES: readonly Encoding[] = [
   ['11101000110 l nnnn tttt 1111 010 z dddd', (f, e) => ordered(f, e, SIZES[f.z], true)],
   ['11101000110 l nnnn tttt 1111 1 x zz dddd', (f, e) => ordered(f, e, SIZES[f.z], f.x === 1)],
   // CLREX
-  ['111100111011 1111 1000 1111 0010 1111', () => 'state.exclusive = false;'],
+  ['111100111011 1111 1000 1111 0010 1111', () => assign(EXCLUSIVE, 0)],
 ];

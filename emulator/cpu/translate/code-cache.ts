@@ -1,122 +1,162 @@
-import type { Bus } from '../../../bus/bus.js';
-import { hex } from '../../../bus/format.js';
-import type { Memory } from '../../../bus/memory.js';
-import type { Alu } from '../alu.js';
-import { CpuFault } from '../faults.js';
-import type { Fpu } from '../fpu.js';
-import type { MemoryPort } from '../memory-port.js';
-import type { SpecialRegisters } from '../special-registers.js';
-import type { CoreState } from '../state.js';
-import { holdsInstruction, labelKey, Region } from './region.js';
+import { type Arena, ENTRY_COUNT } from '../arena.js';
+import { PC, SLOT } from '../state.js';
+import { Care } from './access-writer.js';
+import { Dispatch, indexOf } from './dispatch.js';
+import { Exits } from './exits.js';
+import type { Callee } from './flow-writer.js';
+import type { Hook, Program } from './program.js';
+import { findRegion, type Run } from './region.js';
+import { RegionWriter } from './region-writer.js';
+import { ModuleWriter, Signature } from './wasm.js';
 
-/** What instructions ask of the core. */
-export interface Cpu {
-  readonly special: Pick<SpecialRegisters, 'fetch' | 'move' | 'changeMasks'>;
-  readonly exceptions: { supervisorCall(): void };
-  endBurst(): void;
-  spin(): void;
-  waitForInterrupt(): void;
-  waitForEvent(): void;
-  checkStack(value: number): number;
-  divideByZero(): number;
-  startFloat(): void;
-  breakpoint(number: number): void;
-  undefinedInstruction(bits: number): never;
-  unsupported(message: string): never;
-}
+/** A module has a fixed cost, so code that has come this share of the way is compiled along. */
+const WARM_SHARE = 1 / 8;
+/** These keep memory flat, when firmware runs wild or keeps rewriting itself. */
+const INSTRUCTIONS_LIMIT = 600_000;
+const MODULES_LIMIT = 2000;
+/** No run is as long as a page. */
+const PAGE_BITS = 8;
 
-/** What translated code can name. */
-interface Runtime {
-  r: Int32Array;
-  s: Int32Array;
-  /** The same registers as `s`, by value. */
-  f: Float32Array;
-  state: CoreState;
-  cpu: Cpu;
-  memory: MemoryPort;
-  alu: Alu;
-  fpu: Fpu;
-}
-
-/** A way into translated code: `run` takes the cycles elapsed so far, and returns the new total. */
-export interface Entry {
-  readonly address: number;
-  readonly it: number;
-  readonly at: number;
-  readonly run: (at: number, elapsed: number) => number;
-  /** For code in RAM: whether it is still what was translated. */
-  readonly isCurrent: (() => boolean) | undefined;
-}
-
-const RECENT_SIZE = 4096;
-/** Keeps memory flat when firmware runs wild through data. */
-const ENTRIES_LIMIT = 200_000;
-const EXECUTABLE_END = 0x4000_0000;
-
-/** Translates code when it is first reached, and again if it has been rewritten. */
+/** Compiles the code that runs often to WebAssembly, and runs it. */
 export class CodeCache {
-  private readonly entries = new Map<number, Entry>();
-  private readonly recent = new Array<Entry | undefined>(RECENT_SIZE).fill(undefined);
+  /** How often the core comes to an address before the code there is compiled; at most 255. */
+  threshold = 24;
+
+  private readonly r: Int32Array;
+  private readonly exits = new Exits();
+  private readonly heat = new Uint8Array(ENTRY_COUNT);
+  private readonly resumedAt = new Set<number>();
+  /** Where the compiled code came from. */
+  private readonly pages = new Set<number>();
+  private dispatch: Dispatch | undefined = undefined;
+  private warm: number[] = [];
+  private care = Care.none;
+  private instructions = 0;
+  private modules = 0;
 
   constructor(
-    private readonly bus: Bus,
-    private readonly runtime: Runtime,
-  ) {}
-
-  find(address: number, it: number): Entry {
-    const slot = (address >> 1) & (RECENT_SIZE - 1);
-    let entry = this.recent[slot];
-    if (entry === undefined || entry.address !== address || entry.it !== it) {
-      entry = this.recent[slot] = this.entries.get(labelKey(address, it));
-    }
-    if (entry === undefined || (entry.isCurrent !== undefined && !entry.isCurrent())) {
-      entry = this.recent[slot] = this.translate(address, it);
-    }
-    return entry;
+    private readonly arena: Arena,
+    private readonly program: Program,
+  ) {
+    this.r = arena.slots;
   }
 
-  /** Needed only after a change to read-only memory. */
-  clear(): void {
-    this.entries.clear();
-    this.recent.fill(undefined);
+  leadsIn(address: number): boolean {
+    return this.dispatch !== undefined && this.dispatch.leadsIn(address);
   }
 
-  private translate(address: number, it: number): Entry {
-    if (this.entries.size > ENTRIES_LIMIT) this.clear();
-    const memory = this.executableMemory(address >>> 0);
-    const { labels, halfwords, source } = new Region(memory, address, it);
-    const scope = { ...this.runtime, labels };
-    const link = new Function(
-      ...Object.keys(scope),
-      `'use strict'; return (function (at, c) { ${source} });`,
+  /**
+   * Notes that the core has come to an address with no way in, by a branch or else (`resumes`) from
+   * an instruction that had to be stepped. Says whether there is a way in now.
+   */
+  visit(address: number, resumes: boolean): boolean {
+    if (this.dispatch?.recall(address)) return true;
+    const heat = ++this.heat[indexOf(address)];
+    if (heat === Math.ceil(this.threshold * WARM_SHARE)) {
+      this.warm.push(address);
+      if (resumes) this.resumedAt.add(address);
+    }
+    if (heat < this.threshold) return false;
+    if (resumes) this.resumedAt.add(address);
+    this.compile([...this.warm.splice(0), address]);
+    return this.leadsIn(address);
+  }
+
+  /** Runs from an address that `leadsIn`. Says whether the next instruction has to be stepped. */
+  run(address: number): boolean {
+    const { r, exits } = this;
+    const dispatch = this.dispatch as Dispatch;
+    r[SLOT.left] = r[SLOT.limit] - r[SLOT.elapsed];
+    r[PC] = dispatch.run(address);
+    r[SLOT.elapsed] = r[SLOT.limit] - r[SLOT.left];
+    const exit = r[SLOT.exit];
+    if (exit === 0) return false;
+    r[SLOT.exit] = 0;
+    exits.take(exit, r);
+    if (exits.isStale(exit)) dispatch.remove(r[PC]);
+    return true;
+  }
+
+  /** Has all code take this care from now on, since a need that has come once will come again. */
+  require(care: Care): void {
+    if ((care & ~this.care) === 0) return;
+    this.care |= care;
+    this.clear();
+  }
+
+  /** Call this after a change to flash or ROM. A change to RAM is noticed without it. */
+  invalidate(address: number, length: number): void {
+    this.program.forget();
+    for (let page = address >>> PAGE_BITS; page << PAGE_BITS < address + length; page++) {
+      if (this.pages.has(page)) this.clear();
+    }
+  }
+
+  /** Has `hook` run whenever the core comes to an address. Undefined takes it away again. */
+  hook(address: number, hook: Hook | undefined): void {
+    if (hook) this.program.hooks.set(address, hook);
+    else this.program.hooks.delete(address);
+    this.invalidate(address, 2);
+  }
+
+  private clear(): void {
+    this.dispatch?.clear();
+    this.exits.clear();
+    this.pages.clear();
+    this.instructions = this.modules = 0;
+  }
+
+  private compile(roots: number[]): void {
+    if (this.instructions > INSTRUCTIONS_LIMIT || this.modules > MODULES_LIMIT) this.clear();
+    const { arena, care, exits, pages } = this;
+    const regions = this.findRegions(roots);
+    if (regions.length === 0) return;
+    const dispatch = (this.dispatch ??= new Dispatch(arena));
+    const callees = new Map<number, Callee>();
+    regions.forEach((runs, number) => {
+      // Code in RAM may be replaced, and so is always looked up.
+      if (runs[0][0].memory.writable) return;
+      runs.forEach(([{ address }], run) => callees.set(address, { function: number, run }));
+    });
+    const dependOn = (address: number): void => void pages.add(address >>> PAGE_BITS);
+    const surroundings = { arena, care, exits, callees, dependOn };
+    const w = new ModuleWriter(['memory', 'run'], Signature.two, regions.length);
+    regions.forEach((runs, index) => {
+      w.function(() =>
+        new RegionWriter(w, runs, dispatch.nextFunction + index, surroundings).write(),
+      );
+    });
+    const compiled = w.instantiate(dispatch.imports);
+    regions.forEach((runs, index) =>
+      dispatch.add(
+        compiled[index],
+        runs.map((run) => run[0].address),
+      ),
     );
-    const run = link(...Object.values(scope)) as Entry['run'];
-    const isCurrent = memory.writable ? () => stillHolds(memory, halfwords) : undefined;
-    for (const [at, label] of labels.entries()) {
-      const entry = { address: label.address, it: label.it, at, run, isCurrent };
-      if (label.translated) this.entries.set(labelKey(label.address, label.it), entry);
-    }
-    return this.entries.get(labelKey(address, it)) as Entry;
+    this.modules++;
   }
 
-  private executableMemory(address: number): Memory {
-    const place = hex(address & ~1, 8);
-    if (address & 1) {
-      const remedy = 'a function pointer or a vector must have bit 0 set';
-      throw new CpuFault('INVSTATE', `a jump to ${place} left the Thumb state; ${remedy}`);
+  /** A function starts before its loops, so the lowest root goes first, and may cover others. */
+  private findRegions(roots: number[]): Run[][] {
+    const { program, resumedAt, heat } = this;
+    const taken = new Set<number>();
+    const landmarks = {
+      isResumedAt: (address: number) => resumedAt.has(address),
+      isTaken: (address: number) => taken.has(address),
+    };
+    const regions: Run[][] = [];
+    for (const root of roots.sort((a, b) => a - b)) {
+      heat[indexOf(root)] = 0;
+      const runs = taken.has(root) ? [] : findRegion(program, root, landmarks);
+      // Compiled code can check that it is current only in the chip's own SRAM.
+      const isFit = ([{ memory }]: Run): boolean => !memory.writable || memory === this.arena.ram;
+      if (runs.length === 0 || !runs.every(isFit)) continue;
+      regions.push(runs);
+      for (const run of runs) {
+        taken.add(run[0].address);
+        this.instructions += run.length;
+      }
     }
-    if (address >= EXECUTABLE_END) {
-      throw new CpuFault('IACCVIOL', `a jump to ${place}, where code may not run`);
-    }
-    const memory = this.bus.memoryAt(address);
-    if (memory && holdsInstruction(memory, address)) return memory;
-    throw new CpuFault('IBUSERR', `a jump to ${place}, where there is no memory`);
+    return regions;
   }
-}
-
-function stillHolds({ view }: Memory, halfwords: readonly number[]): boolean {
-  for (let i = 0; i < halfwords.length; i += 2) {
-    if (view.getUint16(halfwords[i], true) !== halfwords[i + 1]) return false;
-  }
-  return true;
 }

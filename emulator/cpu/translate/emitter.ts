@@ -1,150 +1,143 @@
-import type { AccessSize, Memory } from '../../../bus/memory.js';
-import { CYCLES } from '../costs.js';
+import type { AccessSize } from '../../../bus/memory.js';
+import type { Timing } from '../costs.js';
 import { PC, SLOT, SP } from '../state.js';
+import { Flow, type Instruction } from './instruction.js';
+import {
+  Action,
+  and,
+  assign,
+  C,
+  type Code,
+  Do,
+  eq,
+  geS,
+  here,
+  HIGH,
+  jump,
+  load,
+  ltS,
+  ltU,
+  N,
+  ne,
+  type Operand,
+  or,
+  serve,
+  type Service,
+  slot,
+  store,
+  V,
+  type Value,
+  when,
+  wordHere,
+  xor,
+  Z,
+} from './operations.js';
 
-export const N = `r[${SLOT.n}]`;
-export const Z = `r[${SLOT.z}]`;
-export const C = `r[${SLOT.c}]`;
-export const V = `r[${SLOT.v}]`;
-export const GE = `r[${SLOT.ge}]`;
+const SIGNED_ORDER = xor(N, V);
 
-export const ALWAYS = 14;
-
-const EVEN_CONDITIONS = [
-  `${Z} === 0`,
-  `${C} !== 0`,
-  `${N} < 0`,
-  `${V} !== 0`,
-  `${C} !== 0 && ${Z} !== 0`,
-  `${N} >>> 31 === ${V}`,
-  `${Z} !== 0 && ${N} >>> 31 === ${V}`,
+/** The test for each condition code. */
+// prettier-ignore
+export const CONDITIONS: readonly Value[] = [
+  eq(Z, 0), ne(Z, 0),
+  C, eq(C, 0),
+  ltS(N, 0), geS(N, 0),
+  ltS(V, 0), geS(V, 0),
+  and(C, ne(Z, 0)), or(eq(C, 0), eq(Z, 0)),
+  geS(SIGNED_ORDER, 0), ltS(SIGNED_ORDER, 0),
+  and(geS(SIGNED_ORDER, 0), ne(Z, 0)), or(ltS(SIGNED_ORDER, 0), eq(Z, 0)),
 ];
 
-/** The test for a condition code. Each odd one is the opposite of the one before. */
-export function condition(code: number): string {
-  return code >= ALWAYS ? 'true' : `${code & 1 ? '!' : ''}(${EVEN_CONDITIONS[code >> 1]})`;
+/** Leaves a new stack pointer in `place`, having checked it against the limit. */
+export function checkedStack(place: Value, pointer: Operand): Code {
+  const passed = serve((cpu) => cpu.passStackLimit(cpu.r[place.n]));
+  return [assign(place, pointer), when(ltU(place, slot(SLOT.stackLimit)), passed)];
 }
 
-/**
- * Writes the JavaScript of one instruction, and notes what the code around it must provide. The
- * code sees the members of `Runtime`, and has `a`, `t`, `x` and `y` for integers and `v`
- * for a double.
- */
+/** Gives an encoding the pieces of its code, and notes what they mean for its timing. */
 export class Emitter {
-  /** Its cost, if it runs and does not branch. */
-  cycles: number = CYCLES.instruction;
-  /** It may fault or look at the clock, so the core must know where it is. */
-  callsOut = false;
-  fallsThrough = true;
-  /** The IT state of the next instruction. */
-  nextIt: number;
+  private transfers = 0;
 
   constructor(
-    private readonly memory: Memory,
-    readonly address: number,
-    readonly size: 2 | 4,
-    readonly it: number,
-    /** The label of an address, within the region being translated. */
-    private readonly label: (address: number) => number,
-  ) {
-    this.nextIt = (it & 7) === 0 ? 0 : (it & 0xe0) | ((it << 1) & 0x1f);
-  }
-
-  get next(): number {
-    return this.address + this.size;
-  }
+    readonly instruction: Instruction,
+    readonly timing: Timing,
+  ) {}
 
   /** Most 16-bit instructions set the flags only outside an IT block. */
   get outsideIt(): boolean {
-    return this.it === 0;
+    return this.instruction.it === 0;
   }
 
-  reg(n: number): string {
-    return n === PC ? `${this.address + 4}` : `r[${n}]`;
+  /** A register that is needed as the instruction starts. */
+  reg(n: number): Value {
+    this.instruction.needs |= 1 << n;
+    return this.lateReg(n);
   }
 
-  /** As `reg`, but with the PC rounded down to a word, as literals have it. */
-  base(n: number): string {
-    return n === PC ? `${(this.address + 4) & ~3}` : `r[${n}]`;
+  /** A register that is needed only in the last stage: what is stored, or added to a product. */
+  lateReg(n: number): Value {
+    return n === PC ? here(4) : slot(n);
   }
 
-  set(d: number, value: string): string {
-    if (d === PC) return this.jump(`(${value}) & ~1`);
-    return `r[${d}] = ${d === SP ? this.call(`cpu.checkStack((${value}) | 0)`) : value};`;
+  set(d: number, value: Operand): Code {
+    if (d === PC) return this.jump(and(value, ~1), this.timing.computedBranch);
+    if (d !== SP) return assign(slot(d), value);
+    return [checkedStack(HIGH, value), assign(slot(SP), and(HIGH, ~3))];
   }
 
-  /** Marks code that calls into the core. */
-  call(code: string): string {
-    this.callsOut = true;
+  /** Sets a register to a result of the last stage. */
+  setLate(d: number, value: Operand): Code {
+    this.instruction.late |= 1 << d;
+    return this.set(d, value);
+  }
+
+  costs(cycles: number, ...code: Code[]): Code {
+    this.instruction.cycles += cycles;
     return code;
   }
 
-  /** Statements, run with the core knowing where it is. Otherwise the IT state reads as 0. */
-  located(code: string): string {
-    const placed = `r[${PC}] = ${this.address}; r[${SLOT.elapsed}] = c; ${code}`;
-    return this.outsideIt ? placed : `r[${SLOT.it}] = ${this.it}; ${placed} r[${SLOT.it}] = 0;`;
+  /** The address of a literal. */
+  literal(offset: number): Value {
+    return wordHere(4 + offset);
   }
 
-  /** Code that calls into the core and does not come back. */
-  trap(code: string): string {
-    this.fallsThrough = false;
-    return this.call(code);
+  load(size: AccessSize, address: Value, signed = false): Value {
+    this.transfer();
+    return load(size, address, signed);
   }
 
-  costs(cycles: number, code: string): string {
-    this.cycles += cycles;
-    return code;
+  store(size: AccessSize, address: Value, value: Operand): Code {
+    this.transfer();
+    return store(size, address, value);
   }
 
-  /** An expression. Bytes and halfwords are zero-extended. */
-  load(size: AccessSize, address: string): string {
-    return this.costs(CYCLES.transfer, this.call(`memory.read${size * 8}(${address})`));
+  /** Pays for a word or less on the bus. */
+  transfer(): void {
+    this.instruction.cycles += this.transfers++ === 0 ? this.timing.firstTransfer : 1;
   }
 
-  /** What read-only memory holds. Undefined anywhere else. */
-  constantAt(address: number, size: AccessSize): number | undefined {
-    const { memory } = this;
-    return !memory.writable && memory.contains(address, size)
-      ? memory.read(address, size) | 0
-      : undefined;
+  /** A service that does not come back. */
+  trap(service: Service): Code {
+    this.instruction.flow = Flow.away;
+    return serve(service);
   }
 
-  /** The word at an offset from the PC. One in flash is read now, and once. */
-  literal(offset: number): string {
-    const address = ((this.address + 4) & ~3) + offset;
-    const value = this.constantAt(address, 4);
-    return value === undefined
-      ? this.load(4, `${address}`)
-      : this.costs(CYCLES.transfer, `${value}`);
+  /** Goes to an offset from the instruction. */
+  branch(offset: number, cycles: number, flow: Flow): Action {
+    const { instruction } = this;
+    instruction.offset = offset;
+    instruction.branchCycles = cycles;
+    instruction.flow = flow;
+    return new Action(Do.branch, offset);
   }
 
-  store(size: AccessSize, address: string, value: string): string {
-    return this.costs(CYCLES.transfer, this.call(`memory.write${size * 8}(${address}, ${value});`));
-  }
-
-  /** A branch that may stay within the region. */
-  branch(target: number, test?: string): string {
-    const cycles = this.cycles + CYCLES.takenBranch;
-    const code = `c += ${cycles}; at = ${this.label(target)}; continue;`;
-    if (test !== undefined) return `if (${test}) { ${code} }`;
-    this.fallsThrough = false;
-    return code;
-  }
-
-  /** Leaves the region. */
-  jump(target: string, cycles: number = CYCLES.computedBranch): string {
-    this.fallsThrough = false;
-    const endIt = this.outsideIt ? '' : `r[${SLOT.it}] = 0;`;
-    return `r[${PC}] = ${target}; ${endIt} return c + ${this.cycles + cycles};`;
+  jump(target: Operand, cycles: number, flow = Flow.away): Code {
+    this.instruction.branchCycles = cycles;
+    this.instruction.flow = flow;
+    return jump(target);
   }
 
   /** Jumps to an address whose bit 0 gives the Thumb state, or to an EXC_RETURN value. */
-  exchange(target: string): string {
-    return this.jump(`${target} ^ 1`);
-  }
-
-  /** Has the region cover the instruction to which a call will return. */
-  expectReturn(): void {
-    this.label(this.next);
+  exchange(target: Value, cycles: number, flow = Flow.away): Code {
+    return this.jump(xor(target, 1), cycles, flow);
   }
 }

@@ -1,127 +1,97 @@
-import type { Memory } from '../../../bus/memory.js';
-import { CYCLES } from '../costs.js';
-import { BRANCHES } from '../instructions/branches.js';
-import { DATA_PROCESSING } from '../instructions/data-processing.js';
-import { DSP } from '../instructions/dsp.js';
-import { FLOATING_POINT } from '../instructions/floating-point.js';
-import { LOADS_AND_STORES } from '../instructions/loads-and-stores.js';
-import { MULTIPLIES } from '../instructions/multiplies.js';
-import { SYSTEM } from '../instructions/system.js';
-import { PC, SLOT } from '../state.js';
-import { ALWAYS, condition, Emitter } from './emitter.js';
-import { Decoder } from './encoding.js';
+import { Flow } from './instruction.js';
+import type { Program, Step } from './program.js';
 
-/** Larger regions take long to compile, and mostly hold code that never runs. */
-const INSTRUCTIONS_LIMIT = 48;
-const FIRST_WIDE_HALFWORD = 0xe800;
+/** V8's optimiser takes more than linear time over a larger function. */
+const INSTRUCTIONS_LIMIT = 200;
+/** What is left of a run when a timer falls due has to be stepped. */
+const RUN_LIMIT = 32;
+const TABLE_LIMIT = 256;
 
-const decoder = new Decoder([
-  ...BRANCHES,
-  ...LOADS_AND_STORES,
-  ...DATA_PROCESSING,
-  ...MULTIPLIES,
-  ...DSP,
-  ...FLOATING_POINT,
-  ...SYSTEM,
-]);
+/** Instructions that are entered only at the first, which is outside any IT block. */
+export type Run = readonly Step[];
 
-/** A place where an instruction starts. The same bits mean something else in an IT block. */
-interface Label {
-  readonly address: number;
-  readonly it: number;
-  /** False for an exit from the region. */
-  translated: boolean;
+/** What the search for a region knows of addresses. */
+export interface Landmarks {
+  /** Whether the core has had to take up work here, so that compiled code needs a way in. */
+  isResumedAt(address: number): boolean;
+  /** Whether another region is being compiled with a run that starts here. */
+  isTaken(address: number): boolean;
 }
 
-/** Identifies a label. Outside IT blocks it is a small integer, which maps are quick with. */
-export function labelKey(address: number, it: number): number {
-  return it === 0 ? address : -(address * 256 + it);
-}
-
-/**
- * Translates the instructions that direct branches reach from one address into the body of a
- * function `(at, c) => c`, where `c` counts cycles. Each is a case of one switch and checks the cycle limit first, so
- * execution can stop and resume at any instruction.
- */
-export class Region {
-  readonly labels: Label[] = [];
-  /** Pairs of an offset in the memory and the halfword that was there. */
-  readonly halfwords: number[] = [];
-  readonly source: string;
-
-  private readonly indices = new Map<number, number>();
-  private readonly cases: string[] = [];
-  private room = INSTRUCTIONS_LIMIT;
-
-  constructor(
-    private readonly memory: Memory,
-    address: number,
-    it: number,
-  ) {
-    this.label(address, it);
-    for (let at = 0; at < this.labels.length; at++) this.translateRun(at);
-    this.source = [
-      `let a = 0, t = 0, x = 0, y = 0, v = 0; r[${SLOT.it}] = 0;`,
-      'for (;;) { switch (at) {',
-      ...this.cases,
-      '} break; }',
-      `r[${PC}] = labels[at].address; r[${SLOT.it}] = labels[at].it;`,
-      'return c;',
-    ].join('\n');
-  }
-
-  private label(address: number, it = 0): number {
-    const key = labelKey(address, it);
-    let index = this.indices.get(key);
-    if (index === undefined) {
-      index = this.labels.push({ address, it, translated: false }) - 1;
-      this.indices.set(key, index);
+/** The runs that direct branches reach from `root`, in the order of their addresses. */
+export function findRegion(program: Program, root: number, landmarks: Landmarks): Run[] {
+  const starts = new Set<number>();
+  const seen = new Set<number>();
+  const stretches: Step[][] = [];
+  const wanted = [root];
+  let room = INSTRUCTIONS_LIMIT;
+  for (let i = 0; i < wanted.length; i++) {
+    const address = wanted[i];
+    if (!seen.has(address)) {
+      if (room <= 0 || landmarks.isTaken(address)) continue;
+      const stretch = follow(program, address, seen, wanted, landmarks);
+      if (stretch.length === 0) continue;
+      stretches.push(stretch);
+      room -= stretch.length;
     }
-    return index;
+    starts.add(address);
   }
-
-  private isOpen(at: number): boolean {
-    const { address, translated } = this.labels[at];
-    return !translated && this.room > 0 && holdsInstruction(this.memory, address);
-  }
-
-  /** Translates instructions for as long as each falls through to a new one. */
-  private translateRun(first: number): void {
-    for (let at: number | undefined = first; at !== undefined && this.isOpen(at);) {
-      at = this.translate(at);
-      if (at !== undefined && !this.isOpen(at)) this.cases.push(`at = ${at}; continue;`);
+  const runs: Step[][] = [];
+  for (const stretch of stretches) {
+    for (let i = 0; i < stretch.length; i++) {
+      const step = stretch[i];
+      const run = runs[runs.length - 1];
+      const isStart = starts.has(step.address) || run.length >= RUN_LIMIT;
+      if (isStart && step.instruction.it === 0) runs.push([step]);
+      else run.push(step);
     }
   }
-
-  /** Returns the label that follows, if control can get there. */
-  private translate(at: number): number | undefined {
-    const { address, it } = this.labels[at];
-    this.labels[at].translated = true;
-    this.room--;
-    const first = this.fetch(address);
-    const wide = first >= FIRST_WIDE_HALFWORD;
-    const bits = wide ? (first << 16) | this.fetch(address + 2) : first;
-    const e = new Emitter(this.memory, address, wide ? 4 : 2, it, (target) => this.label(target));
-    let code = decoder.translate(bits, e) ?? e.trap(`cpu.undefinedInstruction(${bits});`);
-    if (e.callsOut) code = e.located(code);
-    if (e.fallsThrough) code += ` c += ${e.cycles};`;
-    const conditional = it !== 0 && it >> 4 < ALWAYS;
-    if (conditional)
-      code = `if (${condition(it >> 4)}) { ${code} } else c += ${CYCLES.instruction};`;
-    this.cases.push(`case ${at}: if (c >= r[${SLOT.limit}]) { at = ${at}; break; } ${code}`);
-    return e.fallsThrough || conditional ? this.label(e.next, e.nextIt) : undefined;
-  }
-
-  private fetch(address: number): number {
-    const halfword = this.memory.read(address, 2);
-    this.halfwords.push(address - this.memory.base, halfword);
-    return halfword;
-  }
+  return runs.sort((a, b) => a[0].address - b[0].address);
 }
 
-export function holdsInstruction(memory: Memory, address: number): boolean {
-  return (
-    memory.contains(address, 4) ||
-    (memory.contains(address, 2) && memory.read(address, 2) < FIRST_WIDE_HALFWORD)
-  );
+/** Goes on for as long as each instruction leads to the next, and notes where else they lead. */
+function follow(
+  program: Program,
+  start: number,
+  seen: Set<number>,
+  wanted: number[],
+  landmarks: Landmarks,
+): Step[] {
+  const stretch: Step[] = [];
+  let ends = false;
+  for (let step = program.at(start, 0); step !== undefined && step.hook === undefined;) {
+    const { address, instruction, memory } = step;
+    const { flow, offset, nextIt } = instruction;
+    const next = address + instruction.size;
+    stretch.push(step);
+    if (instruction.it === 0) seen.add(address);
+    if (flow === Flow.call) wanted.push(next);
+    else if (offset !== undefined) wanted.push(address + offset);
+    else if (flow === Flow.byteTable) wanted.push(...tableTargets(step, 1));
+    else if (flow === Flow.halfwordTable) wanted.push(...tableTargets(step, 2));
+    if (flow !== Flow.onward && instruction.condition === undefined) break;
+    // Code in RAM is checked as each run starts, and a store may have been to the next instruction.
+    ends ||= instruction.alwaysLeaves || (instruction.stores && memory.writable);
+    ends ||= stretch.length >= INSTRUCTIONS_LIMIT / 2;
+    if (nextIt === 0 && (ends || seen.has(next) || landmarks.isResumedAt(next))) {
+      wanted.push(next);
+      break;
+    }
+    step = program.at(next, nextIt);
+  }
+  return stretch;
+}
+
+/** A guess, which takes the table to end where the first of its targets starts. */
+function tableTargets({ address, memory }: Step, size: 1 | 2): number[] {
+  const table = address + 4;
+  const targets: number[] = [];
+  let end = table + TABLE_LIMIT * size;
+  for (let at = table; at < end && memory.contains(at, size); at += size) {
+    const target = table + 2 * memory.read(at, size);
+    if (target <= at) break;
+    targets.push(target);
+    end = Math.min(end, target);
+  }
+  return targets;
 }

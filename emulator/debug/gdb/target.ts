@@ -119,7 +119,7 @@ export class Target implements Supervisor {
     const memory = bus.memoryAt(address, bytes.length);
     if (memory) {
       memory.bytes.set(bytes, address - memory.base);
-      if (!memory.writable) this.core.code.clear();
+      if (!memory.writable) this.core.code.invalidate(address, bytes.length);
       return true;
     }
     const alignment = address | bytes.length;

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { simulate } from 'tickwire';
-import { build, PROGRAMS, runOnQemu } from './toolchain.js';
+import { build, PROGRAMS, runOnQemu, runOnTickwire } from './toolchain.js';
 
 describe('C programs, against QEMU', () => {
   for (const program of ['integers', 'floats', 'exceptions', 'self-modifying']) {
@@ -9,11 +8,15 @@ describe('C programs, against QEMU', () => {
       it(`${program}.c at ${level} prints the same and exits the same`, async () => {
         const elf = build([join(PROGRAMS, `${program}.c`)], [level]);
         const qemu = runOnQemu(elf);
-        const result = await simulate(elf);
-        expect(result.output, result.summary).to.equal(qemu.output).and.not.be.empty;
-        expect(result.reason).to.equal(
-          qemu.status === 0 ? 'the guest returned' : `the firmware exited with code ${qemu.status}`,
-        );
+        for (const threshold of [undefined, 1, Infinity]) {
+          const result = await runOnTickwire(elf, threshold);
+          expect(result.output, result.summary).to.equal(qemu.output).and.not.be.empty;
+          expect(result.reason).to.equal(
+            qemu.status === 0
+              ? 'the guest returned'
+              : `the firmware exited with code ${qemu.status}`,
+          );
+        }
       });
     }
   }

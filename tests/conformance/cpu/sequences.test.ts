@@ -1,14 +1,15 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { simulate } from 'tickwire';
 import { Random } from '../../../scheduler/random.js';
 import { folderWith } from '../../support/files.js';
 import { instructionMakers } from './sequences.js';
-import { build, PROGRAMS, runOnQemu } from './toolchain.js';
+import { build, PROGRAMS, runOnQemu, runOnTickwire } from './toolchain.js';
 
 const SEED = Number(process.env.TICKWIRE_SEED ?? 1);
 const SEQUENCES = 1500;
 const ROUNDS = 8;
+/** Under the first only the code around the sequences runs often enough to be compiled. */
+const THRESHOLDS = { stepped: 255, compiled: 1 };
 
 const names = (letter, count) => Array.from({ length: count }, (_, i) => letter + i);
 const COLUMNS = [...names('r', 13), 'apsr', 'fpscr', ...names('s', 32), 'memory'];
@@ -46,13 +47,14 @@ describe('random instruction sequences, against QEMU', () => {
       );
       const generated = join(folderWith({ 'generated.s': assembly(sequences) }), 'generated.s');
       const elf = build([join(PROGRAMS, 'sequences.c'), generated], ['-O2', `-DROUNDS=${ROUNDS}`]);
-      const result = await simulate(elf);
-      expect(result.status, result.summary).to.equal('passed');
-      const [ours, theirs] = [result, runOnQemu(elf)].map(({ output }) =>
-        output.trim().split('\n'),
-      );
+      const theirs = runOnQemu(elf).output.trim().split('\n');
       expect(theirs).to.have.length(SEQUENCES * ROUNDS);
-      expect(differences(sequences, ours, theirs).slice(0, 10).join('\n')).to.equal('');
+      for (const [way, threshold] of Object.entries(THRESHOLDS)) {
+        const { status, summary, output } = await runOnTickwire(elf, threshold);
+        expect(status, summary).to.equal('passed');
+        const wrong = differences(sequences, output.trim().split('\n'), theirs);
+        expect(wrong.slice(0, 10).join('\n'), way).to.equal('');
+      }
     });
   }
 });

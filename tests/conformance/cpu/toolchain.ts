@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { createSimulation } from 'tickwire';
 import { folderWith, ROOT } from '../../support/files.js';
 import { tool } from '../support.js';
 
@@ -24,6 +25,14 @@ export function build(sources, flags = ['-O2']) {
 /** Builds one C file, given as text. It is named main.c. */
 export function buildText(text, flags) {
   return build([join(folderWith({ 'main.c': text }), 'main.c')], flags);
+}
+
+/** `threshold` is how often code must have run before it is compiled. */
+export async function runOnTickwire(elf, threshold?) {
+  const simulation = await createSimulation(elf);
+  const { code } = simulation.session.machine.boards[0].guest.core;
+  code.threshold = threshold ?? code.threshold;
+  return simulation.run();
 }
 
 export function runOnQemu(elf) {

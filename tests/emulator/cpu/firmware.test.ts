@@ -75,7 +75,7 @@ describe('firmware', () => {
     await simulation.run();
     expect(seen).to.deep.equal([
       [42, 8, 5],
-      [104, 12, 6],
+      [94, 12, 6],
     ]);
   });
 

@@ -44,7 +44,7 @@ export const callRom = (entry) => [mov(3, 0x0f00_004c + entry * 4), ldr(3, 3), 0
 
 const length = (code) => [code].flat(Infinity).length;
 export const forever = (...body) => [body, 0xe000 | (-(length(body) + 2) & 0x7ff)];
-/** Counts in r7: three cycles a turn beside the body, and two for the last. */
+/** Counts in r7: three cycles a turn beside the body, and one for the last. */
 export const repeat = (count, ...body) => [
   mov(7, count),
   body,

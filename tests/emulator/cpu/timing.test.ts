@@ -66,7 +66,7 @@ describe('the time that firmware takes', () => {
         EXIT,
       ],
     });
-    expect(r[4]).to.equal(2 + (2 + 299) + 1 + 2);
+    expect(r[4]).to.equal(1 + (2 + 298) + 1 + 2);
   });
 
   it("is a microsecond for each that the ROM's delay is asked for", async () => {
@@ -115,7 +115,7 @@ describe('SysTick', () => {
         [peek(4, SCS.SYST_CVR), peek(5, SCS.SYST_CSR), peek(6, SCS.SYST_CSR), SPIN],
       ],
     });
-    expect(r[4]).to.equal(2000 - (2 + (2 + 1199) + 2));
+    expect(r[4]).to.equal(2000 - (1 + (2 + 1198) + 2));
     expect([r[5], r[6], status]).to.deep.equal([0x10005, 5, 'hung']);
   });
 });

@@ -1,0 +1,76 @@
+import type { MemoryPort } from './memory-port.js';
+import { LR, PC, SLOT } from './state.js';
+import type { CodeCache } from './translate/code-cache.js';
+import { fetchFault, type Program } from './translate/program.js';
+import type { Stepper } from './translate/stepper.js';
+
+const { it: IT, elapsed: ELAPSED, limit: LIMIT } = SLOT;
+
+/** How the core came to its next instruction. */
+const enum Arrival {
+  inPassing,
+  byBranch,
+  /** From an instruction that compiled code cannot run. */
+  afterDetour,
+  /** Compiled code has just declined it. */
+  atExit,
+}
+
+/** Runs instructions: compiled where it can, and otherwise one by one, to the same effect. */
+export class Executor {
+  private arrival = Arrival.inPassing;
+  /** Where the core stood when `arrival` was set. An exception takes it elsewhere. */
+  private arrivedAt = 0;
+
+  constructor(
+    private readonly r: Int32Array,
+    private readonly program: Program,
+    private readonly code: CodeCache,
+    private readonly stepper: Stepper,
+    private readonly memory: MemoryPort,
+  ) {}
+
+  /** Runs those that start before `SLOT.limit`, or up to the return from an exception. */
+  run(): void {
+    const { r, code, memory } = this;
+    let address = r[PC];
+    // A handler starts with EXC_RETURN in LR. The place to which it returns is an accident.
+    if (address !== this.arrivedAt) this.arrival = r[LR] < 0 ? Arrival.byBranch : Arrival.inPassing;
+    do {
+      if (r[IT] === 0 && this.isCompiled(address)) {
+        memory.publishRights();
+        this.arrival = code.run(address) ? Arrival.atExit : Arrival.byBranch;
+      } else {
+        this.step();
+      }
+      this.arrivedAt = address = r[PC];
+    } while (r[ELAPSED] < r[LIMIT] && address >= 0);
+  }
+
+  /** Runs one instruction. */
+  step(): void {
+    const { r, stepper } = this;
+    const address = r[PC];
+    const step = this.program.at(address, r[IT]);
+    this.memory.checkFetch(address, step === undefined ? 2 : step.instruction.size);
+    if (step === undefined) throw fetchFault(address);
+    if (step.hook !== undefined) {
+      this.memory.leavePrivacy();
+      if (!step.hook()) return;
+    }
+    stepper.step(step);
+    if (stepper.branched) this.arrival = Arrival.byBranch;
+    else if (stepper.served || r[LIMIT] === 0 || step.hook !== undefined)
+      this.arrival = Arrival.afterDetour;
+    // There is no way into an IT block, so a detour within one counts for its end.
+    else if (step.instruction.it === 0 || this.arrival !== Arrival.afterDetour)
+      this.arrival = Arrival.inPassing;
+  }
+
+  private isCompiled(address: number): boolean {
+    const { arrival, code } = this;
+    if (arrival === Arrival.atExit) return false;
+    if (code.leadsIn(address)) return true;
+    return arrival !== Arrival.inPassing && code.visit(address, arrival === Arrival.afterDetour);
+  }
+}

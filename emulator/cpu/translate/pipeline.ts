@@ -1,0 +1,51 @@
+import type { Timing } from '../costs.js';
+import { SLOT } from '../state.js';
+import { Flow, type Instruction, Pairing } from './instruction.js';
+import type { Value } from './operations.js';
+
+/** The cycles from the start of an instruction to the start of the one that runs after it. */
+export interface Cost {
+  /** If it goes on to the next, if it branches, and if its IT block skips it. */
+  readonly onward: number;
+  readonly branching: number;
+  readonly skipped: number;
+  /** If it has gone on, and this then holds, it takes a cycle more. */
+  readonly slowIf: Value | undefined;
+}
+
+/**
+ * Whatever two neighbours gain or lose together is put down to the first. So a cost follows from
+ * the code alone, however the core came there and wherever it is stopped.
+ */
+export function costBefore(
+  next: Instruction | undefined,
+  first: Instruction,
+  address: number,
+  timing: Timing,
+): Cost {
+  const { cycles } = first;
+  const cost = {
+    onward: cycles,
+    branching: cycles + first.branchCycles,
+    skipped: 1,
+    slowIf: undefined as Value | undefined,
+  };
+  if (next === undefined || first.flow !== Flow.onward || first.offset !== undefined) return cost;
+  if ((first.late & next.needs) | (first.floatLate & next.floatNeeds)) {
+    cost.onward += timing.lateResult;
+  } else if (timing.dualIssue && pairs(first, next, address)) {
+    cost.onward--;
+    cost.skipped--;
+    // A branch cannot start to fetch its target until the flags that it tests are known.
+    if (first.writes & (1 << SLOT.z)) cost.slowIf = next.branchTest;
+  }
+  return cost;
+}
+
+function pairs(first: Instruction, next: Instruction, address: number): boolean {
+  if (first.size !== 2 || first.alwaysLeaves || first.pairing === Pairing.always) return false;
+  if (next.pairing === Pairing.never || first.writes & next.needs) return false;
+  const startsWord = (address & 2) === 0;
+  // A NOP in the second half of a word may itself be the second of a pair.
+  return startsWord || (next.pairing === Pairing.always && first.pairing === Pairing.never);
+}

@@ -1,0 +1,93 @@
+import type { Bus } from '../../../bus/bus.js';
+import { hex } from '../../../bus/format.js';
+import type { Memory } from '../../../bus/memory.js';
+import { CpuFault } from '../faults.js';
+import { type Decoder, FIRST_WIDE_HALFWORD } from './encoding.js';
+import type { Instruction } from './instruction.js';
+import { costBefore, type Cost } from './pipeline.js';
+
+const RECENT_SIZE = 4096;
+const EXECUTABLE_END = 0x4000_0000;
+
+/** Runs before an instruction. It returns false if it has stopped the core or moved the PC. */
+export type Hook = () => boolean;
+
+/** An instruction at its address, and what it costs there. */
+export interface Step {
+  readonly address: number;
+  readonly memory: Memory;
+  readonly instruction: Instruction;
+  readonly cost: Cost;
+  /** Its bits and those of the next instruction, on which its cost depends. */
+  readonly bits: number;
+  readonly nextBits: number | undefined;
+  /** An instruction that has one is always stepped. */
+  readonly hook: Hook | undefined;
+}
+
+/** The instructions in memory, as they are now. */
+export class Program {
+  /** By address. Invalidate the code there after a change. */
+  readonly hooks = new Map<number, Hook>();
+
+  private readonly recent = new Array<Step | undefined>(RECENT_SIZE).fill(undefined);
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly decoder: Decoder,
+  ) {}
+
+  /** Undefined where no instruction can be fetched. */
+  at(address: number, it: number): Step | undefined {
+    const index = (address >> 1) & (RECENT_SIZE - 1);
+    const step = this.recent[index];
+    if (step !== undefined && step.address === address && step.instruction.it === it) {
+      if (!step.memory.writable || isCurrent(step)) return step;
+    }
+    return (this.recent[index] = this.fetch(address, it));
+  }
+
+  /** Needed only after a change to read-only memory. */
+  forget(): void {
+    this.recent.fill(undefined);
+  }
+
+  private fetch(address: number, it: number): Step | undefined {
+    if (address & 1 || address >>> 0 >= EXECUTABLE_END) return undefined;
+    const { decoder } = this;
+    const memory = this.bus.memoryAt(address);
+    const bits = memory && bitsAt(memory, address);
+    if (memory === undefined || bits === undefined) return undefined;
+    const instruction = decoder.decode(bits, it);
+    const nextBits = bitsAt(memory, address + instruction.size);
+    const next = nextBits === undefined ? undefined : decoder.decode(nextBits, instruction.nextIt);
+    const cost = costBefore(next, instruction, address, decoder.timing);
+    return { address, memory, instruction, cost, bits, nextBits, hook: this.hooks.get(address) };
+  }
+}
+
+function bitsAt({ base, bytes }: Memory, address: number): number | undefined {
+  const at = address - base;
+  if (at + 2 > bytes.length) return undefined;
+  const first = bytes[at] | (bytes[at + 1] << 8);
+  if (first < FIRST_WIDE_HALFWORD) return first;
+  return at + 4 > bytes.length ? undefined : (first << 16) | bytes[at + 2] | (bytes[at + 3] << 8);
+}
+
+function isCurrent({ memory, address, instruction, bits, nextBits }: Step): boolean {
+  return (
+    bitsAt(memory, address) === bits && bitsAt(memory, address + instruction.size) === nextBits
+  );
+}
+
+/** Why `Program.at` finds nothing at an address. */
+export function fetchFault(address: number): CpuFault {
+  const place = hex(address & ~1, 8);
+  if (address & 1) {
+    const remedy = 'a function pointer or a vector must have bit 0 set';
+    return new CpuFault('INVSTATE', `a jump to ${place} left the Thumb state; ${remedy}`);
+  }
+  return address >>> 0 >= EXECUTABLE_END
+    ? new CpuFault('IACCVIOL', `a jump to ${place}, where code may not run`)
+    : new CpuFault('IBUSERR', `a jump to ${place}, where there is no memory`);
+}

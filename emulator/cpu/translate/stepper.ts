@@ -1,0 +1,117 @@
+import type { AccessSize } from '../../../bus/memory.js';
+import type { MemoryPort } from '../memory-port.js';
+import { PC, SLOT } from '../state.js';
+import { A, type Action, calculate, Do, Op, type Service, type Value } from './operations.js';
+import type { Step } from './program.js';
+import type { Services } from './services.js';
+
+const { it: IT, elapsed: ELAPSED } = SLOT;
+
+/** Carries out one instruction at a time: whatever is not compiled, or not fit to be. */
+export class Stepper {
+  /** Whether the last instruction branched, and whether it needed a service. */
+  branched = false;
+  served = false;
+
+  private readonly r: Int32Array;
+  private address = 0;
+  private target = 0;
+
+  constructor(
+    private readonly cpu: Services,
+    private readonly memory: MemoryPort,
+  ) {
+    this.r = cpu.r;
+  }
+
+  /** A fault leaves the core at the instruction. */
+  step({ address, instruction, cost }: Step): void {
+    const { r } = this;
+    const { condition } = instruction;
+    let cycles = cost.skipped;
+    this.address = address;
+    this.branched = this.served = false;
+    if (condition === undefined || this.value(condition) !== 0) {
+      this.perform(instruction.actions);
+      cycles = cost.onward;
+    }
+    if (this.branched) {
+      r[PC] = this.target;
+      r[IT] = 0;
+      r[ELAPSED] += cost.branching;
+    } else {
+      if (cost.slowIf !== undefined) cycles += this.value(cost.slowIf);
+      r[PC] = address + instruction.size;
+      r[IT] = instruction.nextIt;
+      r[ELAPSED] += cycles;
+    }
+  }
+
+  private perform(actions: readonly Action[]): void {
+    const { r, memory } = this;
+    for (let i = 0; i < actions.length; i++) {
+      const action = actions[i];
+      const a = action.a as Value;
+      switch (action.op) {
+        case Do.assign:
+          r[action.n] = this.value(a);
+          break;
+        case Do.store:
+          memory.write(this.value(a), this.value(action.b as Value), action.n as AccessSize);
+          break;
+        case Do.storeWord:
+          memory.write((r[A.n] + action.n) | 0, this.value(a), 4);
+          break;
+        case Do.when:
+          if (this.value(a) !== 0) this.perform(action.body as Action[]);
+          break;
+        case Do.branch:
+          this.branched = true;
+          this.target = this.address + action.n;
+          break;
+        case Do.jump:
+          this.target = this.value(a);
+          this.branched = true;
+          break;
+        case Do.serve:
+          memory.leavePrivacy();
+          this.served = true;
+          (action.service as Service)(this.cpu);
+          break;
+        case Do.shortcut:
+          (action.service as Service)(this.cpu);
+          break;
+      }
+    }
+  }
+
+  private value(value: Value): number {
+    const { op, n } = value;
+    if (op === Op.slot) return this.r[n];
+    if (op === Op.constant) return n;
+    const a = value.a as Value;
+    if (op >= Op.add) return calculate(op, this.operand(a), this.operand(value.b as Value));
+    switch (op) {
+      case Op.here:
+        return this.address + n;
+      case Op.wordHere:
+        return (this.address & ~3) + n;
+      case Op.load:
+        return this.memory.read(this.value(a), n as AccessSize);
+      case Op.loadSigned:
+        return (this.memory.read(this.value(a), n as AccessSize) << (32 - 8 * n)) >> (32 - 8 * n);
+      case Op.loadWord:
+        return this.memory.read((this.r[A.n] + n) | 0, 4);
+      case Op.select:
+        return this.value(this.value(value.c as Value) !== 0 ? a : (value.b as Value));
+      default:
+        return Math.clz32(this.value(a));
+    }
+  }
+
+  /** Spares the commonest values a call that V8 could not inline. */
+  private operand(value: Value): number {
+    const { op } = value;
+    return op === Op.slot ? this.r[value.n] : op === Op.constant ? value.n : this.value(value);
+  }
+}
