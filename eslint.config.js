@@ -38,7 +38,7 @@ export default tseslint.config(
     // The types of scenario data are inferred from the fields that declare it.
     files: [
       'emulator/scenario/**',
-      'peripherals/board/{*-socket,image,replay}.ts',
+      'peripherals/board/{*-socket,image,reading,replay,wiring}.ts',
       'emulator/machine/blocks/**',
       'emulator/**/*fields.ts',
       'emulator/checks/steps.ts',

@@ -44,5 +44,7 @@ export interface FieldKit {
   map<Value>(value: Field<Value>): Field<Record<string, Value>>;
   /** A map with just these keys. */
   struct<Fields extends Shape>(shape: Fields): Field<ValuesOf<Fields>>;
+  /** Gives what `make` makes of the checked value. */
+  converted<From, To>(field: Field<From>, make: (value: From) => To): Field<To>;
   either<A, B>(a: Field<A>, b: Field<B>): Field<A | B>;
 }

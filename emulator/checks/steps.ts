@@ -1,14 +1,23 @@
+import { BOARD } from '../../peripherals/board/board.js';
 import type { ControlValue } from '../../peripherals/devices/device.js';
+import type { Drive, Pin, PinDriver } from '../../peripherals/gpio/pin.js';
 import type { Machine } from '../machine/machine.js';
 import * as f from '../input/fields.js';
-import { parseBytes } from '../input/quantities.js';
+import { parseBoolean, parseBytes } from '../input/quantities.js';
 import type { Source } from '../input/source.js';
 import { suggest } from '../input/suggest.js';
 
 /** How much unmatched output a later `wait-serial` can still find. */
 const LOOK_BACK = 64 * 1024;
 
-const ACTIONS = ['delay', 'wait-serial', 'write-serial', 'set-control', 'expect-pin'] as const;
+const ACTIONS = [
+  'delay',
+  'wait-serial',
+  'write-serial',
+  'set-control',
+  'set-pin',
+  'expect-pin',
+] as const;
 
 const serialData = () =>
   f.scalar('text or a list of bytes', { type: ['string', 'number', 'array'] }, (value) => {
@@ -20,6 +29,18 @@ const serialData = () =>
 const controlValue = () =>
   f.scalar('a number, text, true or false', { type: ['number', 'string', 'boolean'] }, (value) =>
     typeof value === 'object' ? undefined : (value as ControlValue),
+  );
+
+const pinDrive = () =>
+  f.scalar(
+    '0, 1 or release',
+    { type: ['number', 'string', 'boolean'] },
+    (value): Drive | undefined => {
+      const word = String(value).trim().toLowerCase();
+      if (word === 'release' || word === 'z') return 'off';
+      const high = word === 'high' || (word === 'low' ? false : parseBoolean(value));
+      return high === undefined ? undefined : high ? 'high' : 'low';
+    },
   );
 
 const stepShape = () => ({
@@ -37,6 +58,13 @@ const stepShape = () => ({
       value: f.required(controlValue(), 'Its new value.'),
     }),
     'Changes a control of a device.',
+  ),
+  'set-pin': f.optional(
+    f.struct({
+      pin: f.required(f.pin(), 'The pin.'),
+      value: f.required(pinDrive(), 'Its level, 0 or 1, or release to let go of it.'),
+    }),
+    'Drives a pin of the chip from outside.',
   ),
   'expect-pin': f.optional(
     f.struct({
@@ -62,6 +90,7 @@ export class StepRunner {
   private readonly timer;
   /** For each board, the output that no `wait-serial` has consumed. */
   private readonly unread = new Map<string, string>();
+  private readonly pinDrivers = new Map<Pin, PinDriver>();
   private index = 0;
   /** What the current step waits to read, if it does. */
   private awaited: string | undefined;
@@ -122,6 +151,7 @@ export class StepRunner {
       return this.waitSerial(step['wait-serial'], step, source);
     if (step['write-serial']) return this.writeSerial(step['write-serial'], step, source);
     if (step['set-control']) return this.setControl(step['set-control'], step, source);
+    if (step['set-pin']) return this.setPin(step['set-pin'], step, source);
     return this.expectPin(step['expect-pin'] as NonNullable<Step['expect-pin']>, step, source);
   }
 
@@ -175,6 +205,17 @@ export class StepRunner {
         if (error instanceof RangeError) source.at('value').reject(error.message);
         throw error;
       }
+      return true;
+    };
+  }
+
+  private setPin({ pin, value }: NonNullable<Step['set-pin']>, step: Step, source: Source): Action {
+    const { chip } = this.machine.board(step.board, source);
+    const net = chip.get(BOARD).net(pin, (why) => source.at('set-pin', 'pin').reject(why));
+    const driver = this.pinDrivers.get(net) ?? net.attach('a set-pin step');
+    this.pinDrivers.set(net, driver);
+    return () => {
+      driver.set(value);
       return true;
     };
   }

@@ -139,6 +139,9 @@ export const struct = <Fields extends Shape>(shape: Fields): Field<ValuesOf<Fiel
 /** Either form. The error shown is that of the form which the value came closest to. */
 export const either = <A, B>(a: Field<A>, b: Field<B>): Field<A | B> => z.union([a, b]);
 
+export const converted = <From, To>(field: Field<From>, make: (value: From) => To): Field<To> =>
+  z.pipe(field, z.transform(make));
+
 const described = <Value>(field: Field<Value>, description: string): Field<Value> =>
   field.clone().register(z.globalRegistry, { description });
 

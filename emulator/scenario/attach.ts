@@ -1,10 +1,13 @@
 import { qualify } from '../../bus/diagnostic-log.js';
+import { BOARD } from '../../peripherals/board/board.js';
+import type { Wiring } from '../../peripherals/board/wiring.js';
 import type { DeviceType } from '../../peripherals/board/device-type.js';
 import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
 import type { ChipDescription } from '../../peripherals/description.js';
 import type { Chip } from '../machine/chip.js';
 import type { Machine } from '../machine/machine.js';
 import { DEVICE_TYPES } from './catalogue.js';
+import { guardOf } from './custom-device.js';
 import { deviceContext, type ScenarioSite } from './device-context.js';
 import { LINK_TYPES, type LinkEnd, type LinkType } from './links.js';
 import { declaredShape } from '../input/field-kit.js';
@@ -38,6 +41,16 @@ export function linkShape(type: LinkType) {
   };
 }
 
+/** Which of the types that share a name is meant by an entry that gives no bus. */
+function impliedType(candidates: DeviceType[], entry: Entry): DeviceType | undefined {
+  const selected = (entry.cs ?? (entry.pins as Entry | undefined)?.cs) !== undefined;
+  const usual = candidates.find((type) => type.usual);
+  if (usual) return selected ? candidates.find((type) => type !== usual) : usual;
+  const hasOnlyPins =
+    entry.pins !== undefined && entry.address === undefined && entry.cs === undefined;
+  return hasOnlyPins ? candidates.find(({ buses }) => buses.length === 0) : undefined;
+}
+
 function findDeviceType(entry: Entry, source: Source): { type: DeviceType; bus: string } {
   const name = source.at('type').parse(f.text(), entry.type).trim().toLowerCase();
   const candidates = DEVICE_TYPES.filter(({ type }) => type === name);
@@ -50,8 +63,10 @@ function findDeviceType(entry: Entry, source: Source): { type: DeviceType; bus: 
   }
   const buses = candidates.flatMap((type) => type.buses);
   if (entry.bus === undefined) {
-    if (candidates.length > 1) source.reject(`a ${name} needs a bus: ${buses.join(', ')}`);
-    return { type: candidates[0], bus: buses[0] ?? '' };
+    const type = candidates.length > 1 ? impliedType(candidates, entry) : candidates[0];
+    return type
+      ? { type, bus: type.buses[0] ?? '' }
+      : source.reject(`a ${name} needs a bus: ${buses.join(', ')}`);
   }
   if (buses.length === 0) source.at('bus').reject(`a ${name} is wired to a pin, not to a bus`);
   const bus = source.at('bus').parse(f.oneOf(...buses), entry.bus);
@@ -73,18 +88,56 @@ export async function attachDevice(
   for (let n = 2; options.name === undefined && taken(name); n++) name = `${type.type}-${n}`;
   checkName(name, source.at('name'));
   if (taken(name)) source.at('name').reject(`another device is named "${name}"`);
+  const board = chip.get(BOARD);
+  const wiring = options as Wiring;
+  const probe = bus ? chip.probe(bus).child(name) : chip.probe(name);
+  const footprint = board.place(probe, type.pinNames ?? [], wiring, (key, why) =>
+    source.at(...[key].flat()).reject(why),
+  );
   const site: ScenarioSite = {
     chip,
     bus,
-    probe: bus ? chip.probe(bus).child(name) : chip.probe(name),
+    probe,
+    footprint,
     screen: chip,
     source,
     writesFiles: machine.writesFiles,
     loadModule,
+    unfinished: () => !machine.boards.every(({ guest }) => guest.returned),
   };
   const device = await type.attach(deviceContext(site, options), site);
+  board.fit(footprint, device);
+  if (device.powerOn && (wiring.coldStart ?? board.options.coldStart)) {
+    chip.scheduler.timer(`${name} power`, () => guardOf(site)(() => device.powerOn?.())).at(0);
+  }
+  chip.resets.supply.watch((on) =>
+    guardOf(site)(() => (on ? device.powerOn?.() : device.powerOff?.())),
+  );
   machine.hasCustomModels ||= type.type === 'custom';
   machine.devices.set(qualify(chip.name, name), { board: chip.name, name, type, bus, device });
+}
+
+/** Attaches a board's devices in order, but each after those that it is wired to. */
+export async function attachDevices(
+  machine: Machine,
+  chip: Chip,
+  entries: readonly Entry[],
+  source: Source,
+  loadModule: ModuleLoader,
+): Promise<void> {
+  const waiting = new Map(entries.entries());
+  const isNamedBy = (other: Entry, { via, pin, cs, pins }: Entry): boolean =>
+    [via, pin, cs, ...Object.values(pins ?? {})].some(
+      (net) =>
+        typeof net === 'string' && net.trim().split('.')[0] === String(other.name ?? other.type),
+    );
+  while (waiting.size > 0) {
+    const left = [...waiting];
+    const [index, entry] =
+      left.find(([, entry]) => !left.some(([, other]) => isNamedBy(other, entry))) ?? left[0];
+    waiting.delete(index);
+    await attachDevice(machine, chip, entry, source.at(index), loadModule);
+  }
 }
 
 /** Joins the ports of one entry under `links`, and returns them. */

@@ -4,7 +4,7 @@ import { Chip } from '../machine/chip.js';
 import type { Software } from '../machine/software.js';
 import { Kernel } from '../kernel/kernel.js';
 import { Machine, type MachineOptions } from '../machine/machine.js';
-import { attachDevice, attachLink, checkName } from './attach.js';
+import { attachDevice, attachDevices, attachLink, checkName } from './attach.js';
 import { attachPeripheral } from './custom-peripheral.js';
 import type { LinkEnd } from './links.js';
 import { loadGuestModule } from './loader/guest-module.js';
@@ -73,9 +73,7 @@ export async function buildMachine(
   );
   for (const [boardIndex, { board, source: at }] of plans.entries()) {
     const { chip } = machine.boards[boardIndex];
-    for (const [index, entry] of board.devices.entries()) {
-      await attachDevice(machine, chip, entry, at.at('devices', index), loadModule);
-    }
+    await attachDevices(machine, chip, board.devices, at.at('devices'), loadModule);
     if (needsDefaultTerminal(machine, chip, linked)) {
       await attachDevice(
         machine,

@@ -1,8 +1,10 @@
 /** The `custom` types: a user's model is loaded, checked, and put in the socket of a built-in part. */
 import { Halt } from '../../bus/run-control.js';
 import type { DeviceContext } from '../../peripherals/board/context.js';
+import type { DevicePin } from '../../peripherals/board/device-pin.js';
 import type { DeviceType, Part } from '../../peripherals/board/device-type.js';
 import { i2cPart } from '../../peripherals/board/i2c-socket.js';
+import { pinPart } from '../../peripherals/board/pin-socket.js';
 import { spiPart } from '../../peripherals/board/spi-socket.js';
 import { uartPart } from '../../peripherals/board/uart-socket.js';
 import type { Device } from '../../peripherals/devices/device.js';
@@ -13,6 +15,7 @@ import type { UartDevice } from '../../peripherals/uart/public.js';
 import * as f from '../input/fields.js';
 import { InputError } from '../input/input-error.js';
 import type { Source } from '../input/source.js';
+import { suggest } from '../input/suggest.js';
 import { deviceContext, type ScenarioSite } from './device-context.js';
 import { moduleOrFunction } from './schema.js';
 
@@ -26,7 +29,7 @@ type CustomOptions = f.ValuesOf<ReturnType<typeof customFields>>;
 /** Runs a user's code, so that an error in it fails the run in the device's name. */
 type Guard = <Result>(action: () => Result) => Result;
 
-function guardOf({ probe, chip }: ScenarioSite): Guard {
+export function guardOf({ probe, chip }: ScenarioSite): Guard {
   return (action) => {
     try {
       return action();
@@ -40,7 +43,7 @@ function guardOf({ probe, chip }: ScenarioSite): Guard {
 /** The context that the socket made, with the user's options, and callbacks guarded. */
 function userContext(context: DeviceContext<CustomOptions>, site: ScenarioSite): DeviceContext {
   const guarded = guardOf(site);
-  const { options, parse, reject } = deviceContext(
+  const { options, parse, reject, reading } = deviceContext(
     site,
     context.options.options,
     site.source.at('options'),
@@ -58,8 +61,15 @@ function userContext(context: DeviceContext<CustomOptions>, site: ScenarioSite):
     options,
     parse,
     reject,
+    reading,
+    pin(name, net) {
+      const pin = context.pin(name, net);
+      const watch: DevicePin['watch'] = (watcher) =>
+        pin.watch((level) => guarded(() => watcher(level)));
+      return Object.create(pin, { watch: { value: watch } }) as DevicePin;
+    },
     after: (delay, action) => context.after(delay, () => guarded(action)),
-    onFinish: (action) => context.onFinish(() => atEnd(action)),
+    onFinish: (action) => context.onFinish((cutShort) => atEnd(() => action(cutShort))),
     summarize: (lines) => context.summarize(() => atEnd(lines) ?? []),
   };
 }
@@ -82,6 +92,19 @@ async function build(context: DeviceContext<CustomOptions>, site: ScenarioSite):
   return place.reject('it must be a function that returns the device');
 }
 
+const BUS_PINS = ['scl', 'sda', 'sclk', 'pico', 'poci', 'cs', 'tx', 'rx'];
+
+/** A model may ask for a pin later, so only one that is wired beside one that is not is a slip. */
+function checkPinNames({ footprint, source, bus }: ScenarioSite): void {
+  const wired = Object.keys(footprint.wiring.pins ?? {});
+  const loose = footprint.asked.filter((name) => !wired.includes(name));
+  const stray = wired.find(
+    (name) => !footprint.asked.includes(name) && !(bus && BUS_PINS.includes(name)),
+  );
+  if (stray === undefined || loose.length === 0) return;
+  source.at('pins', stray).reject(`the model asks for no such pin; ${suggest(stray, loose)}`);
+}
+
 /** `face` checks what the model built, and gives what the bus may call. */
 function custom<Face extends Device>(
   socket: (part: Part<Shape, DeviceContext, Face>) => DeviceType,
@@ -89,7 +112,7 @@ function custom<Face extends Device>(
   face: (device: Face, guarded: Guard, model: Source) => Face,
 ): DeviceType {
   const typeWith = (create: (context: DeviceContext) => Promise<Face>): DeviceType =>
-    socket({ type: 'custom', summary, options: customFields, create });
+    socket({ type: 'custom', summary, pinNames: 'any', options: customFields, create });
   const listing = typeWith(() => Promise.reject(new Error('a listing builds nothing')));
   return {
     ...listing,
@@ -98,6 +121,7 @@ function custom<Face extends Device>(
       let device: Device = {};
       await typeWith(async (context) => {
         device = await build(context as DeviceContext<CustomOptions>, site);
+        checkPinNames(site);
         return face(device as Face, guardOf(site), site.source.at('model'));
       }).attach(entry, site);
       return device;
@@ -115,6 +139,10 @@ function i2cFace(device: I2cDevice, guarded: Guard, model: Source): I2cDevice {
     model.reject('the device needs a method start, write or read');
   }
   return {
+    get maxClock() {
+      return guarded(() => device.maxClock);
+    },
+    generalCall: device.generalCall && ((byte) => guarded(() => device.generalCall?.(byte))),
     start: (read, address) => guarded(() => device.start?.(read, address)),
     write: (byte) => guarded(() => device.write?.(byte)),
     read: device.read && (() => guarded(() => requireByte(device.read?.()))),
@@ -132,6 +160,11 @@ function spiFace(device: SpiDevice, guarded: Guard, model: Source): SpiDevice {
   return {
     modes,
     bits: model.at('bits').parse(f.integer(1, 30), device.bits ?? 8),
+    get maxClock() {
+      return guarded(() => device.maxClock);
+    },
+    idleClocks:
+      device.idleClocks && ((count, time) => guarded(() => device.idleClocks?.(count, time))),
     select: (time) => guarded(() => device.select?.(time)),
     reply: (time) => guarded(() => device.reply(time) ?? undefined),
     receive: (word, time) => guarded(() => device.receive(word, time)),
@@ -143,11 +176,22 @@ function spiFace(device: SpiDevice, guarded: Guard, model: Source): SpiDevice {
 }
 
 function uartFace(device: UartDevice, guarded: Guard): UartDevice {
-  return { receive: (byte, errors) => guarded(() => device.receive?.(byte, errors)) };
+  return {
+    channels: device.channels,
+    receive: (byte, errors) => guarded(() => device.receive?.(byte, errors)),
+    frameBegins: (way, end) => guarded(() => device.frameBegins?.(way, end)),
+  };
+}
+
+function pinFace(device: Device, _: Guard, model: Source): Device {
+  const method = ['start', 'write', 'reply', 'receive'].find((name) => name in device);
+  if (method) model.reject(`the device has a method ${method}, so its entry needs a bus`);
+  return device;
 }
 
 export const CUSTOM_DEVICES: readonly DeviceType[] = [
   custom<I2cDevice>(i2cPart, 'An I2C device of your own.', i2cFace),
   custom<SpiDevice>(spiPart, 'An SPI device of your own.', spiFace),
   custom<UartDevice>(uartPart, 'A serial device of your own.', uartFace),
+  custom<Device>(pinPart, 'A device of your own that has pins and no bus.', pinFace),
 ];

@@ -2,8 +2,15 @@ import {
   type DeviceContext,
   type OptionKey,
   requireTime,
+  type UserOptions,
 } from '../../peripherals/board/context.js';
 import type { Site } from '../../peripherals/board/device-type.js';
+import {
+  FollowedReading,
+  type Reading,
+  readingField,
+  ReadingOption,
+} from '../../peripherals/board/reading.js';
 import { FIELD_KIT } from '../input/field-kit.js';
 import type { Field } from '../input/fields.js';
 import { InputError } from '../input/input-error.js';
@@ -19,6 +26,8 @@ export interface ScenarioSite extends Site {
   readonly source: Source;
   readonly writesFiles: boolean;
   readonly loadModule: ModuleLoader;
+  /** Whether some software has yet to finish. */
+  unfinished(): boolean;
 }
 
 /** The context of the device at `site`, whose `options` stand at `optionsAt`. */
@@ -32,11 +41,38 @@ export function deviceContext<Options>(
   const name = probe.source;
   const at = (key: OptionKey): Source => optionsAt.at(...[key].flat());
   const onFinish = (action: () => void): void => chip.onFinish(action);
+  const files = deviceFiles({ ...site, onFinish });
+  const random = chip.random.fork(name);
+  const readings = new Map<string, Reading>();
+  const reading: DeviceContext['reading'] = (key, range = {}) => {
+    const {
+      min = -Infinity,
+      max = Infinity,
+      default: fallback = Math.min(Math.max(0, min), max),
+    } = range;
+    const given = (options as UserOptions)[key];
+    const field = (): Field<ReadingOption> =>
+      readingField(FIELD_KIT, min, max, fallback, '') as Field<ReadingOption>;
+    return new FollowedReading(
+      given instanceof ReadingOption ? given : at(key).parse(field(), given),
+      {
+        random: random.fork(key),
+        now: () => scheduler.now,
+        series: (file, column) => files.series(file, column, key),
+        reject: (keys, message) => at([key, ...keys]).reject(message),
+      },
+    );
+  };
   return {
     name,
     options,
-    random: chip.random.fork(name),
-    files: deviceFiles({ ...site, onFinish }),
+    random,
+    files,
+    pin: (pinName, net) => site.footprint.pin(pinName, net),
+    reading(key, range) {
+      if (!readings.has(key)) readings.set(key, reading(key, range));
+      return readings.get(key) as Reading;
+    },
     now: () => scheduler.now,
     after(delay, action) {
       const timer = scheduler.timer(`${name} timer`, action);
@@ -45,7 +81,8 @@ export function deviceContext<Options>(
     },
     report: (type, message, key, time) => probe.report(type, message, key, time),
     suspect: (type, message) => probe.suspect(type, message),
-    onFinish,
+    onFinish: (action) => onFinish(() => action(site.unfinished())),
+    storing: (what, duration) => probe.storing(what, requireTime('storing', duration)),
     summarize: (lines) => void chip.summaries.push(lines),
     parse: (key, field, value) => at(key).parse(field(FIELD_KIT) as Field<never>, value),
     read(field, value) {

@@ -49,8 +49,8 @@ export function deviceFiles({ source, bus, writesFiles, onFinish }: FileAccess):
       onFinish(() => (writer ?? new WavWriter(path, EMPTY_RECORDING)).finish());
       return (format) => (writer = new WavWriter(path, format));
     },
-    series(file, column) {
-      const { times, volts } = readVoltageCsv(source.path(file), column);
+    series(file, column, quantity) {
+      const { times, volts } = readVoltageCsv(source.path(file), column, quantity);
       return { times, values: volts };
     },
     async capture(file, request) {

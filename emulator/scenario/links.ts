@@ -69,7 +69,7 @@ const SPI_LINK = defineLinkType({
         source
           .at('cs', board)
           .reject(`it is not one of the other boards; ${suggest(board, names)}`);
-      selectByPin(wire, spi.target, ends[0].chip, pin);
+      selectByPin(wire, spi.target, ends[0].chip, ends[0].chip.get(GPIO).ioc.pin(pin));
     }
   },
 });

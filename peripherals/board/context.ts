@@ -3,6 +3,9 @@ import type { Random } from '../../scheduler/random.js';
 import type { Recording } from '../devices/recording.js';
 import type { SampleSink, Sound, SoundFormat } from '../devices/sound.js';
 import type { Field, FieldKit } from '../fields.js';
+import type { DevicePin } from './device-pin.js';
+import type { Reading } from './reading.js';
+import type { NetName } from './wiring.js';
 
 /** A key of a device's options, or the keys that lead to a value inside one. */
 export type OptionKey = string | readonly (string | number)[];
@@ -18,6 +21,10 @@ export interface DeviceContext<Options = UserOptions> {
   readonly random: Random;
   readonly files: DeviceFiles;
   now(): number;
+  /** Its pin of that name, on the net that `pins` gives it, or else on `net`, or else on none. */
+  pin(name: string, net?: NetName): DevicePin;
+  /** What it measures, from its option of that name. A custom device gives the range here. */
+  reading(name: string, range?: { min?: number; max?: number; default?: number }): Reading;
   /** Runs `action` after `delay`, and returns what cancels it. */
   after(delay: number, action: () => void): () => void;
   /**
@@ -27,8 +34,10 @@ export interface DeviceContext<Options = UserOptions> {
   report(type: DiagnosticType, message: string, key?: string, time?: number): void;
   /** Like `report`, for what only later proves to be a mistake: the returned function reports it. */
   suspect(type: DiagnosticType, message: string): () => void;
-  /** Runs `action` once when the run ends, however it ends. */
-  onFinish(action: () => void): void;
+  /** Runs `action` once when the run ends. It is `cutShort` if the software had not finished. */
+  onFinish(action: (cutShort: boolean) => void): void;
+  /** Says that it has begun to program or erase, so that a sweep of power cuts aims at that time. */
+  storing(what: string, duration: number): void;
   /** Adds lines to the closing summary. */
   summarize(lines: () => string[]): void;
   /** Checks and converts a value that stands under `key` of the options. */
@@ -57,8 +66,15 @@ export interface DeviceFiles {
   sound(file: string): Sound;
   /** Names a WAV file to record, and gives what starts it once its format is known. */
   recordSound(file: string): (format: SoundFormat) => SampleSink;
-  /** The times in ns of a CSV file, and the values in one of its columns. */
-  series(file: string, column?: string): { times: Float64Array; values: Float64Array };
+  /**
+   * The times in ns of a CSV file, and the values in one of its columns. They are volts unless a
+   * `quantity` is named, which is then the default column.
+   */
+  series(
+    file: string,
+    column?: string,
+    quantity?: string,
+  ): { times: Float64Array; values: Float64Array };
   /** Opens the named signals of a logic-analyser capture. */
   capture<Role extends string>(
     file: string,

@@ -3,7 +3,9 @@ import type { ChipFrame } from '../block.js';
 import type { ChipDescription } from '../description.js';
 import type { Device } from '../devices/device.js';
 import type { FieldKit, Shape, ValuesOf } from '../fields.js';
+import type { Footprint } from './board.js';
 import type { DeviceContext } from './context.js';
+import type { PinNames } from './wiring.js';
 
 /** Where a device is being put. A part never sees this; its socket and test equipment do. */
 export interface Site {
@@ -12,6 +14,7 @@ export interface Site {
   readonly bus: string;
   /** Its diagnostics name the device, and the software's last use of the bus. */
   readonly probe: Probe;
+  readonly footprint: Footprint;
   /** The run's standard output. */
   readonly screen: { print(bytes: Uint8Array): void; printByte(byte: number): void };
 }
@@ -21,6 +24,8 @@ export interface Listing<Options extends Shape> {
   /** In lower case. Types for different buses may share a name. */
   readonly type: string;
   readonly summary: string;
+  /** The pins that it has beside those of its bus. */
+  readonly pinNames?: PinNames;
   options(f: FieldKit, chip: ChipDescription): Options;
 }
 
@@ -35,6 +40,8 @@ export interface DeviceType<Options extends Shape = Shape> extends Listing<Optio
   readonly buses: readonly string[];
   /** True for a UART device that leaves room for the default terminal beside it. */
   readonly keepsTerminal?: boolean;
+  /** True if this is the one meant, of several types with one name, when no bus is given. */
+  readonly usual?: boolean;
   attach(context: DeviceContext<ValuesOf<Options>>, site: Site): Device | Promise<Device>;
 }
 

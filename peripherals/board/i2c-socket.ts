@@ -6,21 +6,28 @@ import { OutsideController } from '../i2c/outside-controller.js';
 import type { PinPair } from '../i2c/pins.js';
 import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import type { Attachment } from '../i2c/targets.js';
+import type { Footprint } from './board.js';
 import { type DeviceContext, requireTime } from './context.js';
 import type { DeviceType, Part, Site } from './device-type.js';
+import {
+  busPin,
+  coldStartField,
+  type PinNames,
+  pinsField,
+  viaField,
+  type Wiring,
+} from './wiring.js';
 
 export const I2C_BUSES = ['i2c0'];
 
 export const busOf = ({ chip }: Site): I2cBus => chip.get(I2C).i2c.bus;
 
-export const pinsField = (f: FieldKit) =>
-  f.optional(
-    f.struct({
-      scl: f.required(f.pin(), 'The pin of its clock line.'),
-      sda: f.required(f.pin(), 'The pin of its data line.'),
-    }),
-    'Puts it on a segment that is reached only over these pins, as { scl: dio6, sda: dio5 }.',
-  );
+const BUS_PINS = { scl: 'The pin of its clock line.', sda: 'The pin of its data line.' };
+
+export const i2cWiringFields = (f: FieldKit, pinNames?: PinNames) => ({
+  pins: pinsField(f, BUS_PINS, pinNames),
+  via: viaField(f, 'mux.3'),
+});
 
 const addressFields = (f: FieldKit, usual: number | undefined): Shape =>
   usual === undefined
@@ -30,14 +37,12 @@ const addressFields = (f: FieldKit, usual: number | undefined): Shape =>
       }
     : { address: f.withDefault(f.integer(0, 0xff), hex(usual), 'Its 7-bit address.') };
 
-interface Place {
+interface Place extends Wiring {
   address: number | undefined;
   tenBit?: boolean;
-  pins: PinPair | undefined;
 }
 
-/** For each attachment that is not on every segment, its board and pins. */
-const segments = new WeakMap<Attachment, string>();
+const attachments = new WeakMap<Footprint, Attachment>();
 
 export interface I2cPart<Options extends Shape> extends Part<
   Options,
@@ -53,10 +58,13 @@ export function i2cPart<Options extends Shape>(part: I2cPart<Options>): DeviceTy
   return {
     type: part.type,
     summary: part.summary,
+    pinNames: part.pinNames,
     buses: I2C_BUSES,
+    usual: part.address !== undefined,
     options: (f, chip) => ({
       ...addressFields(f, part.address),
-      pins: pinsField(f),
+      ...i2cWiringFields(f, part.pinNames),
+      ...coldStartField(f),
       ...part.options(f, chip),
     }),
     async attach(given, site) {
@@ -76,34 +84,53 @@ export function i2cPart<Options extends Shape>(part: I2cPart<Options>): DeviceTy
 /** Puts a target on the bus, and gives it back. */
 export function plugIntoI2c(
   context: DeviceContext<Place>,
-  { chip }: Site,
+  site: Site,
   device: I2cDevice,
 ): I2cDevice {
   const { name } = context;
-  const { address, tenBit = false, pins } = context.options;
-  const block = chip.get(I2C);
-  const { all } = block.i2c.bus.targets;
+  const { address, tenBit = false } = context.options;
+  const block = site.chip.get(I2C);
+  const { targets } = block.i2c.bus;
   if (address !== undefined && address > 0x7f && !tenBit) {
     const remedy = address > 0xff ? 'set tenBit' : `its 7-bit form is ${hex(address >> 1)}`;
     context.reject('address', `${hex(address)} is not a 7-bit address; ${remedy}`);
   }
-  if (pins && pins.scl === pins.sda) context.reject('pins', 'scl and sda must differ');
-  const segment = pins && `${chip.name} ${pins.scl} ${pins.sda}`;
-  const clash = all.find(
-    (other) =>
-      other.address === address &&
-      other.tenBit === tenBit &&
-      (!segment || (segments.get(other) ?? segment) === segment),
-  );
-  if (clash) {
-    const what = address === undefined ? 'every free address' : hex(address);
-    context.reject('address', `${clash.name} answers at ${what} already`);
+  const pins = pinPairOf(context);
+  const behind = channelOf(context, site);
+  const rival = targets.all.find((other) => other.address === undefined);
+  if (address === undefined && rival && !pins && !behind) {
+    context.reject('address', `${rival.name} answers at every free address already`);
   }
-  const reachable = (): boolean => !block.i2c.loopback && (!pins || block.pins.leadTo(pins));
-  const attachment = { name, address, tenBit, device, reachable };
-  if (segment) segments.set(attachment, segment);
-  all.push(attachment);
+  const wired = behind ?? ((): boolean => !pins || block.pins.leadTo(pins));
+  const reachable = (): boolean => !block.i2c.loopback && wired();
+  const attachment = { name, address, tenBit, device, reachable, probe: site.probe };
+  attachments.set(site.footprint, attachment);
+  targets.all.push(attachment);
   return device;
+}
+
+function pinPairOf(context: DeviceContext<Place>): PinPair | undefined {
+  const [scl, sda] = [busPin(context, 'scl'), busPin(context, 'sda')];
+  if (scl === undefined && sda === undefined) return undefined;
+  if (scl === undefined || sda === undefined)
+    return context.reject('pins', 'give both scl and sda');
+  if (scl === sda) context.reject('pins', 'scl and sda must differ');
+  if (context.options.via !== undefined) context.reject('via', 'give via or scl and sda, not both');
+  return { scl, sda };
+}
+
+/** For a device with `via`: whether the way to it is open. */
+function channelOf(context: DeviceContext<Place>, site: Site): (() => boolean) | undefined {
+  const { upstream } = site.footprint;
+  if (!upstream) return undefined;
+  const { footprint, channel } = upstream;
+  if (footprint.device.openChannels === undefined)
+    context.reject('via', `${footprint.name} does not pass I2C on`);
+  const { targets } = busOf(site);
+  const parent = attachments.get(footprint);
+  return () =>
+    (((footprint.device.openChannels ?? 0) >> channel) & 1) === 1 &&
+    (!parent || targets.present(parent, site.chip.scheduler.now));
 }
 
 /** Puts another controller on the bus. A run whose guest has returned goes on until it has finished. */

@@ -1,34 +1,43 @@
 import type { ChipFrame } from '../block.js';
 import type { FieldKit, Shape, ValuesOf } from '../fields.js';
-import { GPIO } from '../gpio/block.js';
+import type { Pin } from '../gpio/pin.js';
 import { SPI, SPI_BUSES, type SpiBus } from '../spi/block.js';
 import type { SpiDevice, SpiDeviceContext } from '../spi/public.js';
 import type { Spi } from '../spi/spi.js';
 import { Target, type TargetDevice } from '../spi/target.js';
 import type { SpiWire } from '../spi/wire.js';
+import { BOARD } from './board.js';
 import type { DeviceContext } from './context.js';
 import type { DeviceType, Part, Site } from './device-type.js';
+import { coldStartField, netField, type PinNames, pinsField } from './wiring.js';
 
 export const spiOf = (chip: ChipFrame, bus: string): Spi => chip.get(SPI)[bus as SpiBus];
 
-export const selectField = (f: FieldKit) => ({
+const BUS_PINS = {
+  sclk: 'The pin of its clock.',
+  pico: 'The pin of the data that it takes.',
+  poci: 'The pin of the data that it gives.',
+  cs: 'What selects it while low.',
+};
+
+export const spiWiringFields = (f: FieldKit, pinNames?: PinNames) => ({
   cs: f.optional(
-    f.pin(),
+    netField(f),
     "The pin that selects it while low. The default is the block's own chip select.",
   ),
+  pins: pinsField(f, BUS_PINS, pinNames),
 });
 
-/** Has `target` selected by a pin, which the board pulls to its idle level. */
-export function selectByPin(wire: SpiWire, target: Target, chip: ChipFrame, number: number): void {
-  const pin = chip.get(GPIO).ioc.pin(number);
+type Place = ValuesOf<ReturnType<typeof spiWiringFields>>;
+
+/** Has `target` selected by a pin, which the board pulls to its idle level if it has resistors. */
+export function selectByPin(wire: SpiWire, target: Target, chip: ChipFrame, pin: Pin): void {
   const active = target.device.selectsHigh ? 1 : 0;
   const follow = (): void => wire.change(() => (target.pinAsserted = pin.level === active));
-  pin.attach(target.name, active ? 'pull-down' : 'pull-up');
+  if (chip.get(BOARD).options.pullUps) pin.attach(target.name, active ? 'pull-down' : 'pull-up');
   pin.watch(follow);
   follow();
 }
-
-type Place = ValuesOf<ReturnType<typeof selectField>>;
 
 export type SpiPart<Options extends Shape> = Part<
   Options,
@@ -41,8 +50,13 @@ export function spiPart<Options extends Shape>(part: SpiPart<Options>): DeviceTy
   return {
     type: part.type,
     summary: part.summary,
+    pinNames: part.pinNames,
     buses: SPI_BUSES,
-    options: (f, chip) => ({ ...selectField(f), ...part.options(f, chip) }),
+    options: (f, chip) => ({
+      ...spiWiringFields(f, part.pinNames),
+      ...coldStartField(f),
+      ...part.options(f, chip),
+    }),
     async attach(given, site) {
       const context = given as DeviceContext<ValuesOf<Options> & Place>;
       return plugIntoSpi(context, site, await part.create(context));
@@ -52,13 +66,17 @@ export function spiPart<Options extends Shape>(part: SpiPart<Options>): DeviceTy
 
 /** Puts a target on the bus, and gives it back. */
 export function plugIntoSpi(
-  { name, options }: DeviceContext<Place>,
-  { chip, bus, probe }: Site,
+  context: DeviceContext<Place>,
+  site: Site,
   device: TargetDevice,
 ): TargetDevice {
+  const { chip, bus, probe, footprint } = site;
+  const { cs, pins } = context.options;
+  if (cs !== undefined && pins?.cs !== undefined)
+    context.reject('cs', 'give cs here or under pins, not both');
   const { wire } = spiOf(chip, bus);
-  const target = new Target(name, device, probe);
+  const target = new Target(context.name, device, probe);
   wire.attach(target);
-  if (options.cs !== undefined) selectByPin(wire, target, chip, options.cs);
+  if ((cs ?? pins?.cs) !== undefined) selectByPin(wire, target, chip, footprint.pin('cs', cs).pin);
   return device;
 }

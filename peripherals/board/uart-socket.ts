@@ -6,43 +6,64 @@ import { FarEnd, type FarEndSink } from '../uart/far-end.js';
 import { BREAK, FRAMING_ERROR, PARITY_ERROR } from '../uart/format.js';
 import type { UartLine, Wires } from '../uart/line.js';
 import type { UartDevice, UartDeviceContext } from '../uart/public.js';
+import { Relay } from '../uart/relay.js';
 import { Wire } from '../uart/wire.js';
+import type { Footprint } from './board.js';
 import { type DeviceContext, requireTime } from './context.js';
 import type { DeviceType, Part, Site } from './device-type.js';
+import {
+  busPin,
+  coldStartField,
+  type PinNames,
+  pinsField,
+  viaField,
+  type Wiring,
+} from './wiring.js';
 
 const HIGHEST_BAUD = 100_000_000;
 const FOLLOWS = "Left out, it follows the chip's.";
 
-export const pinFields = (f: FieldKit) => ({
-  pins: f.optional(
-    f.struct({
-      tx: f.optional(f.pin(), 'The pin on which the chip sends to it.'),
-      rx: f.optional(f.pin(), 'The pin on which the chip receives from it.'),
-    }),
-    'The pins that it is wired to. Left out, it is reached on any.',
-  ),
+const BUS_PINS = {
+  tx: 'The pin on which the chip sends to it.',
+  rx: 'The pin on which the chip receives from it.',
+};
+
+export const uartWiringFields = (f: FieldKit, pinNames?: PinNames) => ({
+  pins: pinsField(f, BUS_PINS, pinNames),
+  via: viaField(f, 'rs485'),
 });
 
-export const farEndFields = (f: FieldKit) => ({
+const relays = new WeakMap<Footprint, Relay>();
+
+export const farEndFields = (f: FieldKit, pinNames?: PinNames) => ({
   baud: f.optional(f.number(1, HIGHEST_BAUD), `Its baud rate. ${FOLLOWS}`),
   dataBits: f.optional(f.integer(5, 8), `Data bits in a frame. ${FOLLOWS}`),
   parity: f.optional(f.oneOf('none', 'even', 'odd', 'zero', 'one'), `Its parity. ${FOLLOWS}`),
   stopBits: f.optional(f.integer(1, 2), `Stop bits in a frame. ${FOLLOWS}`),
   flowControl: f.optional(f.boolean(), `Whether it obeys RTS and drives CTS. ${FOLLOWS}`),
-  ...pinFields(f),
+  ...uartWiringFields(f, pinNames),
 });
 
 type LineSettings = ValuesOf<ReturnType<typeof farEndFields>>;
-type Pins = ValuesOf<ReturnType<typeof pinFields>>['pins'];
 
 export function lineOf(chip: ChipFrame, bus: string): UartLine {
   return chip.get(UART)[bus as UartName].line;
 }
 
-/** The line's own wires, or with `pins` ones that are joined to them only over those pins. */
-export function wiresOf({ chip, bus }: Site, pins: Pins): Wires {
+/** The wires that a device is joined to: the line's own, those of its pins, or a transceiver's. */
+export function wiresOf(context: DeviceContext<Wiring>, { chip, bus, footprint }: Site): Wires {
   const line = lineOf(chip, bus);
-  if (pins === undefined) return line;
+  const pins = { tx: busPin(context, 'tx'), rx: busPin(context, 'rx') };
+  const { upstream } = footprint;
+  if (pins.tx === undefined && pins.rx === undefined) {
+    if (!upstream) return line;
+    const { name } = upstream.footprint;
+    return (
+      relays.get(upstream.footprint) ??
+      context.reject('via', `${name} does not pass a serial line on`)
+    );
+  }
+  if (upstream) context.reject('via', 'give via or tx and rx, not both');
   const { ioc } = chip.get(GPIO);
   const wires = { tx: new Wire(chip.scheduler), rx: new Wire(chip.scheduler) };
   line.tx.listen(wires.tx);
@@ -58,9 +79,12 @@ export function wiresOf({ chip, bus }: Site, pins: Pins): Wires {
   return wires;
 }
 
-export function attachFarEnd(site: Site, options: LineSettings, sink: FarEndSink): FarEnd {
-  const { chip, bus, probe } = site;
-  const wires = wiresOf(site, options.pins);
+export function attachFarEnd(
+  { chip, bus, probe }: Site,
+  wires: Wires,
+  options: LineSettings,
+  sink: FarEndSink,
+): FarEnd {
   const end = new FarEnd(chip.scheduler, probe, lineOf(chip, bus), wires, options, sink);
   chip.stillSending.push(() => end.receiving);
   return end;
@@ -77,8 +101,13 @@ export function uartPart<Options extends Shape>(part: UartPart<Options>): Device
   return {
     type: part.type,
     summary: part.summary,
+    pinNames: part.pinNames,
     buses: UART_NAMES,
-    options: (f, chip) => ({ ...farEndFields(f), ...part.options(f, chip) }),
+    options: (f, chip) => ({
+      ...farEndFields(f, part.pinNames),
+      ...coldStartField(f),
+      ...part.options(f, chip),
+    }),
     async attach(given, site) {
       const context = given as DeviceContext<ValuesOf<Options> & LineSettings>;
       const receive = (word: number): void => {
@@ -90,7 +119,13 @@ export function uartPart<Options extends Shape>(part: UartPart<Options>): Device
         };
         device.receive?.(word & 0xff, errors);
       };
-      const end = attachFarEnd(site, context.options, { receive });
+      const wires = wiresOf(context, site);
+      const end = attachFarEnd(site, wires, context.options, { receive });
+      let made: Relay | undefined;
+      const relay = (): Relay =>
+        (made ??= new Relay(site.chip.scheduler, wires, (way, end) =>
+          device.frameBegins?.(way, end),
+        ));
       const device = await part.create({
         ...context,
         send: (data) =>
@@ -99,7 +134,9 @@ export function uartPart<Options extends Shape>(part: UartPart<Options>): Device
           ),
         sendBreak: (duration) => end.send(requireTime('sendBreak', duration)),
         setReady: (ready) => void (end.ready = ready),
+        relay: (way, open) => relay().set(way, open),
       });
+      if (device.channels) relays.set(site.footprint, relay());
       return device;
     },
   };

@@ -1,5 +1,6 @@
 import { ADC } from '../adc/block.js';
 import type { ChipModel } from '../block.js';
+import { BOARD } from '../board/board.js';
 import { COMPARATOR } from '../comparator/block.js';
 import { DMA } from '../dma/block.js';
 import { GPIO } from '../gpio/block.js';
@@ -83,7 +84,22 @@ export const CC2745R10: ChipModel = {
     fcfg: { base: 0x4e00_0000, size: 0x400 },
     ccfg: { base: 0x4e02_0000, size: 0x800 },
   },
-  blocks: [I2C, SPI, UART, I2S, GPIO, DMA, ADC, COMPARATOR, VCE, RADIO, SYSTEM, POWER, RESET],
+  blocks: [
+    I2C,
+    SPI,
+    UART,
+    I2S,
+    GPIO,
+    DMA,
+    ADC,
+    COMPARATOR,
+    VCE,
+    RADIO,
+    SYSTEM,
+    POWER,
+    RESET,
+    BOARD,
+  ],
   base: { ...BASE, lgpt3: 0x4006_3000 },
   exceptions: EXCEPTION,
   clockGates: {

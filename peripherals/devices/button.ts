@@ -1,27 +1,16 @@
-import type { Probe } from '../../bus/probe.js';
-import type { Level } from '../../bus/waves.js';
-import type { Random } from '../../scheduler/random.js';
-import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
-import { equipment } from '../board/device-type.js';
-import { GPIO } from '../gpio/block.js';
+import type { DeviceContext } from '../board/context.js';
+import type { DevicePin } from '../board/device-pin.js';
+import { pinPart } from '../board/pin-socket.js';
+import { netField, type NetName } from '../board/wiring.js';
 import { PIN_FLOATING } from '../gpio/diagnostics.js';
-import type { Pin, PinDriver } from '../gpio/pin.js';
 import { type Control, type Device, type Inspection, switchControl } from './device.js';
 
 const MOST_REBOUNDS = 4;
 
-interface ButtonPort {
-  scheduler: Scheduler;
-  probe: Probe;
-  random: Random;
-  pin: Pin;
-  /** Whether the chip is listening to the pin. */
-  isInput(): boolean;
-}
-
 interface ButtonOptions {
+  pin: NetName;
   /** What the pin is joined to while it is pressed. */
-  activeLevel: Level;
+  active: 'low' | 'high';
   /** Whether a resistor pulls the pin the other way. */
   resistor: boolean;
   /** How long the contact chatters after each change, in ns. */
@@ -37,17 +26,15 @@ class Button implements Device {
   private closed = false;
   /** When the contact has yet to change, the latest first. */
   private chatter: number[] = [];
-  private readonly contact: PinDriver;
-  private readonly timer: Timer;
+  private cancelRebound: (() => void) | undefined;
+  private readonly pin: DevicePin;
 
-  constructor(
-    private readonly port: ButtonPort,
-    private readonly options: ButtonOptions,
-  ) {
-    this.contact = port.pin.attach(port.probe.source);
-    this.timer = port.scheduler.timer('button bounce', () => this.setContact(!this.closed));
+  constructor(private readonly context: DeviceContext<ButtonOptions>) {
+    const { options } = context;
+    this.pin = context.pin('pin', options.pin);
     this.pressed = options.pressed;
     this.setContact(this.pressed);
+    if (options.resistor) this.pin.pull(options.active === 'high' ? 'down' : 'up');
     this.controls = {
       pressed: switchControl(
         () => this.pressed,
@@ -62,13 +49,10 @@ class Button implements Device {
 
   private press(pressed: boolean): void {
     if (pressed === this.pressed) return;
-    const { scheduler, random } = this.port;
-    const { bounce } = this.options;
+    const { now, random } = this.context;
+    const { bounce } = this.context.options;
     const rebounds = bounce > 0 ? 1 + random.below(MOST_REBOUNDS) : 0;
-    const times = Array.from(
-      { length: 2 * rebounds },
-      () => scheduler.now + random.next() * bounce,
-    );
+    const times = Array.from({ length: 2 * rebounds }, () => now() + random.next() * bounce);
     this.chatter = times.sort((a, b) => b - a);
     this.pressed = pressed;
     this.checkPulled();
@@ -77,39 +61,37 @@ class Button implements Device {
   }
 
   private setContact(closed: boolean): void {
-    const { activeLevel, resistor } = this.options;
-    const open = !resistor ? 'off' : activeLevel ? 'pull-down' : 'pull-up';
+    const { context, pin } = this;
+    const next = this.chatter.pop();
     this.closed = closed;
-    this.timer.at(this.chatter.pop() ?? Infinity);
-    this.contact.set(!closed ? open : activeLevel ? 'high' : 'low');
+    this.cancelRebound?.();
+    if (next !== undefined) {
+      this.cancelRebound = context.after(Math.max(next - context.now(), 0), () =>
+        this.setContact(!closed),
+      );
+    }
+    if (closed) pin.drive(context.options.active === 'high' ? 1 : 0);
+    else pin.release();
   }
 
   private checkPulled(): void {
-    const { pin, probe } = this.port;
-    if (!pin.floating || !this.port.isInput()) return;
-    const config = this.options.activeLevel ? 'GPIO_CFG_IN_PD' : 'GPIO_CFG_IN_PU';
-    const message = `dio${pin.number} floats while the button is open, so a press makes no clean edge; configure it with ${config}`;
-    probe.report(PIN_FLOATING, message);
+    const { pin, context } = this;
+    if (!pin.floating || !pin.sensed) return;
+    const config = context.options.active === 'high' ? 'GPIO_CFG_IN_PD' : 'GPIO_CFG_IN_PU';
+    const message = `${pin.net} floats while the button is open, so a press makes no clean edge; configure it with ${config}`;
+    context.report(PIN_FLOATING, message);
   }
 }
 
-export const BUTTON = equipment({
+export const BUTTON = pinPart({
   type: 'button',
   summary: 'A push button on a pin, with the control `pressed`.',
-  buses: [],
   options: (f, { pins }) => ({
-    pin: f.withDefault(f.pin(), `dio${pins.board.leftButton}`, 'The pin that it switches.'),
+    pin: f.withDefault(netField(f), `dio${pins.board.leftButton}`, 'The pin that it switches.'),
     active: f.withDefault(f.oneOf('low', 'high'), 'low', 'The level while it is pressed.'),
     resistor: f.withDefault(f.boolean(), false, 'Whether a resistor pulls the pin the other way.'),
     bounce: f.withDefault(f.duration(), '0ms', 'How long the contact chatters after a change.'),
     pressed: f.withDefault(f.boolean(), false, 'Whether it is held down at the start.'),
   }),
-  attach({ random, options: { pin, active, ...options } }, { chip, probe }) {
-    const { ioc } = chip.get(GPIO);
-    const isInput = (): boolean => ioc.isInput(pin);
-    return new Button(
-      { scheduler: chip.scheduler, probe, random, pin: ioc.pin(pin), isInput },
-      { ...options, activeLevel: active === 'high' ? 1 : 0 },
-    );
-  },
+  create: (context) => new Button(context),
 });

@@ -21,6 +21,13 @@ export interface Device {
    * model would otherwise take from power-up is to be learned.
    */
   forget?(): void;
+  /** How many channels it has that other devices can sit behind, with `via`. */
+  readonly channels?: number;
+  /** On I2C: a bit for each channel that is joined to the bus now. */
+  readonly openChannels?: number;
+  /** Its supply comes on: at a cold start, and after a power cut. */
+  powerOn?(): void;
+  powerOff?(): void;
   /** Types bytes into a serial line. */
   send?(bytes: Uint8Array): void;
 }

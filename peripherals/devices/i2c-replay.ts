@@ -3,7 +3,13 @@ import { hex, plural } from '../../bus/format.js';
 import type { Probe } from '../../bus/probe.js';
 import { formatTime } from '../../scheduler/time.js';
 import { equipment, type Site } from '../board/device-type.js';
-import { addController, busOf, I2C_BUSES, pinsField, plugIntoI2c } from '../board/i2c-socket.js';
+import {
+  addController,
+  busOf,
+  I2C_BUSES,
+  i2cWiringFields,
+  plugIntoI2c,
+} from '../board/i2c-socket.js';
 import { openReplay, replayFields } from '../board/replay.js';
 import { ACK, LOST, NACK } from '../i2c/bus.js';
 import { RELEASED } from '../i2c/conversation.js';
@@ -268,7 +274,7 @@ export const I2C_REPLAY = equipment({
     ...replayFields(f, I2C_ROLES),
     role: f.withDefault(f.oneOf('target', 'controller'), 'target', 'The side to play.'),
     address: f.optional(f.integer(0, 0x7f), 'Play only the transfers with this address.'),
-    pins: pinsField(f),
+    ...i2cWiringFields(f),
   }),
   async attach(context, site) {
     const { options } = context;

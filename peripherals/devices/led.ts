@@ -1,10 +1,8 @@
 import { plural } from '../../bus/format.js';
-import type { Level } from '../../bus/waves.js';
-import type { Scheduler } from '../../scheduler/scheduler.js';
 import { formatDuration } from '../../scheduler/time.js';
-import { equipment } from '../board/device-type.js';
-import { GPIO } from '../gpio/block.js';
-import type { Pin } from '../gpio/pin.js';
+import type { DeviceContext } from '../board/context.js';
+import { pinPart } from '../board/pin-socket.js';
+import { netField, type NetName } from '../board/wiring.js';
 import type { Control, Device, Inspection } from './device.js';
 
 /** An LED and its resistor. It loads its pin, so it is dark unless the pin is driven or pulled. */
@@ -16,13 +14,14 @@ class Led implements Device {
   private litBefore = 0;
   private litSince: number | undefined;
 
-  constructor(
-    private readonly scheduler: Scheduler,
-    pin: Pin,
-    name: string,
-    activeLevel: Level,
-  ) {
-    pin.attach(name, activeLevel ? 'leak-down' : 'leak-up');
+  constructor(private readonly context: DeviceContext<{ pin: NetName; active: 'high' | 'low' }>) {
+    const { name, options } = context;
+    const pin = context.pin('pin', options.pin);
+    const activeLevel = options.active === 'high' ? 1 : 0;
+    context.summarize(() => [
+      `${name}: lit ${plural(this.flashes, 'time')}, for ${formatDuration(this.timeLit)}`,
+    ]);
+    pin.pull(activeLevel ? 'down' : 'up', 'leak');
     pin.watch((level) => this.show(level === activeLevel));
     this.show(pin.level === activeLevel);
     const set = (): never => {
@@ -33,7 +32,7 @@ class Led implements Device {
 
   /** In ns. */
   get timeLit(): number {
-    const { now } = this.scheduler;
+    const now = this.context.now();
     return this.litBefore + now - (this.litSince ?? now);
   }
 
@@ -43,25 +42,17 @@ class Led implements Device {
 
   private show(lit: boolean): void {
     this.litBefore = this.timeLit;
-    this.litSince = lit ? this.scheduler.now : undefined;
+    this.litSince = lit ? this.context.now() : undefined;
     if (lit) this.flashes++;
   }
 }
 
-export const LED = equipment({
+export const LED = pinPart({
   type: 'led',
   summary: 'An LED on a pin. Its control `on` can be read.',
-  buses: [],
   options: (f, { pins }) => ({
-    pin: f.withDefault(f.pin(), `dio${pins.board.redLed}`, 'The pin that drives it.'),
+    pin: f.withDefault(netField(f), `dio${pins.board.redLed}`, 'The pin that drives it.'),
     active: f.withDefault(f.oneOf('high', 'low'), 'high', 'The level that lights it.'),
   }),
-  attach({ name, options: { pin, active }, summarize }, { chip }) {
-    const { ioc } = chip.get(GPIO);
-    const led = new Led(chip.scheduler, ioc.pin(pin), name, active === 'high' ? 1 : 0);
-    summarize(() => [
-      `${name}: lit ${plural(led.flashes, 'time')}, for ${formatDuration(led.timeLit)}`,
-    ]);
-    return led;
-  },
+  create: (context) => new Led(context),
 });

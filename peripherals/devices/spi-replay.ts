@@ -4,7 +4,7 @@ import type { Probe } from '../../bus/probe.js';
 import { formatTime, US } from '../../scheduler/time.js';
 import { equipment } from '../board/device-type.js';
 import { openReplay, replayFields } from '../board/replay.js';
-import { plugIntoSpi, selectField, spiOf } from '../board/spi-socket.js';
+import { plugIntoSpi, spiWiringFields, spiOf } from '../board/spi-socket.js';
 import { SPI_BUSES } from '../spi/block.js';
 import { SpiDecoder } from '../spi/decoder.js';
 import { lowBits, showWord } from '../spi/format.js';
@@ -205,7 +205,7 @@ export const SPI_REPLAY = equipment({
   buses: SPI_BUSES,
   options: (f) => ({
     ...replayFields(f, SPI_ROLES),
-    ...selectField(f),
+    ...spiWiringFields(f),
     role: f.optional(
       f.oneOf('peripheral', 'controller'),
       'The side to play. By default it answers, until the chip listens as a peripheral.',

@@ -2,7 +2,7 @@ import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { SECOND } from '../../scheduler/time.js';
 import { equipment } from '../board/device-type.js';
 import { openReplay, replayFields } from '../board/replay.js';
-import { pinFields, wiresOf } from '../board/uart-socket.js';
+import { uartWiringFields, wiresOf } from '../board/uart-socket.js';
 import { UART_NAMES } from '../uart/block.js';
 import type { Wire } from '../uart/wire.js';
 import type { Device, Inspection } from './device.js';
@@ -68,11 +68,11 @@ export const UART_REPLAY = equipment({
   summary: "Plays a recorded serial line into the chip's RX, edge by edge.",
   buses: UART_NAMES,
   keepsTerminal: true,
-  options: (f) => ({ ...replayFields(f, REPLAY_ROLES), ...pinFields(f) }),
+  options: (f) => ({ ...replayFields(f, REPLAY_ROLES), ...uartWiringFields(f) }),
   async attach(context, site) {
     const { options } = context;
     const recording = await openReplay(context, REPLAY_ROLES);
-    const { rx } = wiresOf(site, options.pins);
+    const { rx } = wiresOf(context, site);
     return new UartReplay(site.chip.scheduler, rx, recording, options.start);
   },
 });

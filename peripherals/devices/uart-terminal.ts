@@ -1,6 +1,6 @@
 import { US } from '../../scheduler/time.js';
 import { equipment, type Site } from '../board/device-type.js';
-import { attachFarEnd, farEndFields } from '../board/uart-socket.js';
+import { attachFarEnd, farEndFields, wiresOf } from '../board/uart-socket.js';
 import { UART_NAMES } from '../uart/block.js';
 import type { FarEnd, FarEndSink } from '../uart/far-end.js';
 import { BREAK } from '../uart/format.js';
@@ -63,6 +63,7 @@ export const TERMINAL = equipment({
   type: 'terminal',
   summary: 'Prints what the chip sends, and types the text of write-serial steps.',
   buses: UART_NAMES,
-  options: farEndFields,
-  attach: ({ options }, site) => new UartTerminal(attachFarEnd(site, options, screenOf(site))),
+  options: (f) => farEndFields(f),
+  attach: (context, site) =>
+    new UartTerminal(attachFarEnd(site, wiresOf(context, site), context.options, screenOf(site))),
 });

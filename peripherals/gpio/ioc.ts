@@ -18,6 +18,7 @@ interface IocPort {
 
 /** The chip's side of a pin. */
 interface Pad {
+  readonly number: number;
   readonly pin: Pin;
   readonly config: RegisterCell;
   readonly driver: PinDriver;
@@ -52,7 +53,7 @@ export class Ioc {
       const pin = new Pin(number, probe.child(name), now);
       const driver = pin.attach(probe.board ? `${probe.board}.${name}` : `the chip's ${name}`);
       const config = this.registers.cells[`IOC${number}`];
-      const pad: Pad = { pin, config, driver, use: 'gpio', gpio: 'off' };
+      const pad: Pad = { number, pin, config, driver, use: 'gpio', gpio: 'off' };
       pin.watch(() => this.sense(pad, true));
       this.pads.push(pad);
     }
@@ -73,7 +74,7 @@ export class Ioc {
 
   /** The lowest pin that carries a function. */
   pinOf(name: string): number | undefined {
-    return this.pads.find(({ use }) => use === name)?.pin.number;
+    return this.pads.find(({ use }) => use === name)?.number;
   }
 
   /** Calls `watcher` after a pin's use changes. */
@@ -109,23 +110,20 @@ export class Ioc {
   inspect(): Inspection {
     const inUse = this.pads.filter(({ pin, config }) => config.value !== 0 || !pin.floating);
     return Object.fromEntries(
-      inUse.map(({ pin, use }) => [
-        `dio${pin.number}`,
-        { use, level: pin.level, drivers: pin.drivers },
-      ]),
+      inUse.map(({ pin, use }) => [pin.name, { use, level: pin.level, drivers: pin.drivers }]),
     );
   }
 
   private configure(pad: Pad, previous: number): void {
-    const { pin, config, use } = pad;
-    pad.use = useOf(this.port.pins, pin.number, config.value);
+    const { number, config, use } = pad;
+    pad.use = useOf(this.port.pins, number, config.value);
     // The level that a new pull or driver brings is an edge only if edges were being detected.
     const wanted = config.value;
     config.set(IOC.EDGEDET, config.get(IOC.EDGEDET) & IOC.EDGEDET.from(previous));
     this.drive(pad);
     this.sense(pad, false);
     config.value = wanted;
-    if (pad.use !== use) for (const watcher of this.muxWatchers) watcher(pin.number);
+    if (pad.use !== use) for (const watcher of this.muxWatchers) watcher(number);
   }
 
   private drive({ config, driver, use, gpio }: Pad): void {
@@ -142,17 +140,17 @@ export class Ioc {
     driver.set(drive);
   }
 
-  private sense({ pin, config }: Pad, detectEdges: boolean): void {
+  private sense({ number, pin, config }: Pad, detectEdges: boolean): void {
     const level = config.has(IOC.INPEN) ? pin.level ^ (modeOf(config) & IO_MODE.inverted) : 0;
-    if (level === ((this.inputs >> pin.number) & 1)) return;
-    this.inputs ^= 1 << pin.number;
+    if (level === ((this.inputs >> number) & 1)) return;
+    this.inputs ^= 1 << number;
     if (!detectEdges || !(config.get(IOC.EDGEDET) & (level ? EDGE.rising : EDGE.falling))) return;
     const { EVTCFG } = this.registers.cells;
-    if (EVTCFG.has(EVTEN) && EVTCFG.get(DIOSEL) === pin.number) {
+    if (EVTCFG.has(EVTEN) && EVTCFG.get(DIOSEL) === number) {
       EVTCFG.set(EVTIFG, true);
       this.update();
     }
-    this.onEdge(pin.number, config.has(IOC.WUENSB));
+    this.onEdge(number, config.has(IOC.WUENSB));
   }
 
   private update(): void {

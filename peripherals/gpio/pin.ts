@@ -27,20 +27,26 @@ interface Net {
   readonly drivers: PinDriver[];
 }
 
-/** A pin of the chip, seen from outside. One that nothing drives or pulls keeps its last level. */
+/** A pin of the chip or of a device, seen from outside. One that nothing drives or pulls keeps its last level. */
 export class Pin {
   level: Level = 0;
 
   private net: Net = { pins: [this], drivers: [] };
   private readonly watchers: ((level: Level) => void)[] = [];
-  private readonly signal: Signal;
+  private readonly signal: Signal | undefined;
 
   constructor(
-    readonly number: number,
+    /** Undefined for a pin that is not the chip's, which traces do not show. */
+    readonly number: number | undefined,
     private readonly probe: Probe,
     private readonly now: () => number,
   ) {
-    this.signal = probe.signal('', 0);
+    this.signal = number === undefined ? undefined : probe.signal('', 0);
+  }
+
+  /** `dio5`, or `expander.gpa0`. */
+  get name(): string {
+    return this.probe.source;
   }
 
   get floating(): boolean {
@@ -107,8 +113,9 @@ export class Pin {
     if (level === this.level) return;
     const { probe, watchers } = this;
     this.level = level;
-    this.signal.draw(this.now(), level);
-    if (probe.wants.pin) probe.emit('pin', { pin: this.number, level });
+    this.signal?.draw(this.now(), level);
+    if (probe.wants.pin && this.number !== undefined)
+      probe.emit('pin', { pin: this.number, level });
     for (let i = 0; i < watchers.length; i++) watchers[i](level);
   }
 }

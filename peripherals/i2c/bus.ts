@@ -393,6 +393,7 @@ export class I2cBus {
     const { phase, conversation, monitor, byte, ack, stepStart } = this;
     if (phase === 'send') {
       this.wasAddress = conversation.expecting !== 'data';
+      conversation.period = this.period;
       const accepted = conversation.deliver(byte);
       if (this.deferred) this.phase = 'decide';
       else this.beginAck(accepted);

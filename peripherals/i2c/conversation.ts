@@ -1,4 +1,9 @@
+import { hex } from '../../bus/format.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
+import { SECOND } from '../../scheduler/time.js';
+import { checkClock } from '../board/clock-limit.js';
+import { Chorus } from './attachment.js';
+import { I2C_ADDRESS_CONFLICT } from './diagnostics.js';
 import type { BusFaults } from './faults.js';
 import type { Monitor } from './monitor.js';
 import { TEN_BIT_HEADER } from './registers.js';
@@ -6,6 +11,8 @@ import type { Attachment, Targets } from './targets.js';
 
 /** What a controller reads when nobody drives SDA. */
 export const RELEASED = 0xff;
+
+const GENERAL_CALL = 0;
 
 /** What the next byte from the controller means. */
 type Expecting = 'address' | 'low address' | 'data';
@@ -21,6 +28,8 @@ export class Conversation {
   expecting: Expecting = 'address';
   /** The number of the next byte in this transfer, counting addresses. */
   frame = 0;
+  /** Of SCL, in ns. */
+  period = Infinity;
 
   /** Stays selected over a repeated START, after which only the header is sent. */
   private tenBitTarget: Attachment | undefined = undefined;
@@ -87,7 +96,9 @@ export class Conversation {
       this.address = this.tenBitTarget?.address ?? address;
       return this.select(this.tenBitTarget);
     }
-    const target = targets.find(address, false, now) ?? targets.find(undefined, false, now);
+    const called = byte === GENERAL_CALL ? targets.findCalled(now) : undefined;
+    const target =
+      called ?? targets.find(address, false, now) ?? targets.find(undefined, false, now);
     const { driver } = this.monitor;
     if (target === undefined && driver) targets.missed(address, driver.probe);
     return this.select(target);
@@ -97,10 +108,23 @@ export class Conversation {
     if (target === undefined) return false;
     const { faults, frame } = this;
     this.monitor.answeredBy(target.name);
+    if (target instanceof Chorus) this.checkChorus(target);
+    else this.checkClock(target);
     if (faults.removes(target, frame) || faults.take('nack', frame, target.name)) return false;
     if (target.device.start?.(this.reading, this.address) === false) return false;
     this.target = target;
     this.targetSends = this.reading;
     return true;
+  }
+
+  private checkClock({ probe, device }: Attachment): void {
+    if (probe) checkClock(probe, SECOND / this.period, device.maxClock);
+  }
+
+  private checkChorus({ name, members }: Chorus): void {
+    if (this.address === GENERAL_CALL) return;
+    for (const member of members) this.checkClock(member);
+    const message = `${name} answer together at ${hex(this.address)}, so each takes the other's writes and a read gives the AND of their bytes; give them different addresses`;
+    this.monitor.blamed.report(I2C_ADDRESS_CONFLICT, message, name);
   }
 }

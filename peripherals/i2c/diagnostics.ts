@@ -30,3 +30,12 @@ export const I2C_COMMAND_IGNORED: DiagnosticType = {
   meaning: 'CCTL was written while the controller was disabled, or busy with a byte.',
   remedy: 'Set CCR.CFE first, and wait for the interrupt or for CSTA.BUSY to clear.',
 };
+
+export const I2C_ADDRESS_CONFLICT: DiagnosticType = {
+  code: 'i2c-address-conflict',
+  severity: 'warning',
+  meaning:
+    'Several devices were reached at one address. All of them take each write, and a read gives the AND of their answers.',
+  remedy:
+    'Strap one to another address, or put them behind a multiplexer and open one channel at a time.',
+};

@@ -10,6 +10,10 @@ export interface I2cDevice extends Device {
    * then leaves out the reads before a capture's first write.
    */
   readonly readsFollowWrites?: boolean;
+  /** The highest rate of SCL that it takes, in Hz. It may be a getter. */
+  readonly maxClock?: number;
+  /** A byte of a write to address 0. Return false to NACK it. Without this it ignores that address. */
+  generalCall?(byte: number): boolean | void;
   /** Its address has come after a START or a repeated START. Return false to NACK it. */
   start?(read: boolean, address: number): boolean | void;
   /** The controller has sent a byte. Return false to NACK it. */

@@ -1,19 +1,10 @@
 import { hex } from '../../bus/format.js';
 import type { Probe } from '../../bus/probe.js';
+import { type Attachment, Chorus } from './attachment.js';
 import { I2C_ADDRESS_SHIFTED } from './diagnostics.js';
-import type { I2cDevice } from './public.js';
 import { tenBitHeader } from './registers.js';
 
-/** A device's place on a bus. */
-export interface Attachment {
-  readonly name: string;
-  /** Undefined for one that is offered every address that no other has. */
-  readonly address: number | undefined;
-  readonly tenBit: boolean;
-  readonly device: I2cDevice;
-  /** False while the pins lead to another segment. */
-  reachable(): boolean;
-}
+export type { Attachment };
 
 /** The targets on one bus, and which of them an address means. */
 export class Targets {
@@ -30,14 +21,29 @@ export class Targets {
     return !gone && target.reachable();
   }
 
+  /** Where several have the address, it gives them as one. */
   find(address: number | undefined, tenBit: boolean, now: number): Attachment | undefined {
+    let found: Attachment | undefined;
     for (const target of this.all) {
-      if (target.address === address && target.tenBit === tenBit && this.present(target, now)) {
-        this.everAddressed.add(target);
-        return target;
-      }
+      if (target.address !== address || target.tenBit !== tenBit || !this.present(target, now))
+        continue;
+      this.everAddressed.add(target);
+      found = found
+        ? new Chorus([...(found instanceof Chorus ? found.members : [found]), target])
+        : target;
     }
-    return undefined;
+    return found;
+  }
+
+  /** Those that listen to the general call, as one target. */
+  findCalled(now: number): Attachment | undefined {
+    const called = this.all
+      .filter((target) => target.device.generalCall && this.present(target, now))
+      .map((target) => ({
+        ...target,
+        device: { write: (byte: number) => target.device.generalCall?.(byte) },
+      }));
+    return called.length > 0 ? new Chorus(called) : undefined;
   }
 
   /** Whether some 10-bit address begins with this 7-bit one. */

@@ -1,4 +1,5 @@
 import { hex } from '../../bus/format.js';
+import { SECOND } from '../../scheduler/time.js';
 import type { SpiMode } from './public.js';
 
 export type Protocol = 'Motorola' | 'TI' | 'Microwire';
@@ -48,6 +49,10 @@ export class BitClock {
     const halfBit = this.nominal * factor;
     this.origin += tick * (this.halfBit - halfBit);
     this.halfBit = halfBit;
+  }
+
+  get hz(): number {
+    return SECOND / (2 * this.halfBit);
   }
 
   at(tick: number): number {

@@ -53,7 +53,7 @@ export class Frame {
     if (left === 0) return;
     const time = this.clock.at(this.firstTick + 2 * this.bitsDone);
     for (let i = 0; i < listeners.length; i++) {
-      listeners[i].prepare(format, time);
+      listeners[i].prepare(format, time, this.clock.hz);
       count = Math.min(count, listeners[i].bitsLeft);
     }
     let poci = looped ? this.pico >>> (left - count) : -1;

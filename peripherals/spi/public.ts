@@ -13,6 +13,10 @@ export interface SpiDevice extends Device {
   readonly modes?: readonly SpiMode[];
   /** The size of its words, from 1 to 30 bits. The default is 8. */
   readonly bits?: number;
+  /** The highest rate of SCLK that it takes, in Hz. It may be a getter, and is read at each word. */
+  readonly maxClock?: number;
+  /** SCLK has made `count` cycles while it was not selected. */
+  idleClocks?(count: number, time: number): void;
   select?(time: number): void;
   /** A word begins. Gives what to shift out meanwhile, or undefined to leave POCI alone. */
   reply(time: number): number | undefined;

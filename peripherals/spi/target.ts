@@ -1,5 +1,6 @@
 import { plural } from '../../bus/format.js';
 import type { Probe } from '../../bus/probe.js';
+import { checkClock } from '../board/clock-limit.js';
 import { SPI_CS_RELEASED_EARLY, SPI_MODE_MISMATCH } from './diagnostics.js';
 import {
   type Format,
@@ -70,9 +71,10 @@ export class Target {
     this.device.deselect?.(time, looseBits);
   }
 
-  /** Gets ready for bits in `format` from `time` on. */
-  prepare(format: Format, time: number): void {
+  /** Gets ready for bits in `format` from `time` on, at `hz` if that is known. */
+  prepare(format: Format, time: number, hz = 0): void {
     if (format !== this.format) this.meet(format, time);
+    checkClock(this.probe, hz, this.device.maxClock, time);
     if (this.bitsLeft > 0) return;
     this.bitsLeft = this.wordBits = this.device.bits ?? 8;
     this.shiftedIn = 0;

@@ -28,6 +28,7 @@ export class SpiWire {
   /** A jumper from PICO to POCI. */
   loopback: { readonly name: string; gone: boolean } | undefined = undefined;
 
+  private readonly counters: Target[] = [];
   private readonly faults = new FrameFaults();
   private clocker: Clocker | undefined = undefined;
   private hardwareSelect = false;
@@ -36,14 +37,19 @@ export class SpiWire {
   /** In the TI format, the chip-select wire idles low and carries frame pulses instead. */
   private carriesPulses = false;
   private listeners = NOBODY;
+  /** Those that are not selected, and count clocks all the same. */
+  private bystanders = NOBODY;
   private frameDropped = false;
   /** Set when the selection has changed since it was last checked for mistakes. */
   private unchecked = true;
+  /** What to say if a word goes out while nothing is selected. */
+  private unheard: string | undefined = undefined;
   private transfer: Transfer | undefined = undefined;
 
   constructor(private readonly scheduler: Scheduler) {}
 
   attach(target: Target): void {
+    if (target.device.idleClocks) this.counters.push(target);
     this.change(() => this.targets.push(target));
   }
 
@@ -142,6 +148,7 @@ export class SpiWire {
     const time = clock.at(tick);
     const transfer = this.transfer ?? this.beginTransfer(time);
     if (this.unchecked) this.checkSelection(transfer, time);
+    if (this.unheard !== undefined) this.checkHeard(word, format.bits, time);
     clock.skew(tick, faults.periodFactor(time));
     frame.begin(format, word, clock, tick);
     this.frameDropped = false;
@@ -161,7 +168,7 @@ export class SpiWire {
     const { start, pico, poci } = frame;
     const { bits } = frame.format;
     frame.active = false;
-    this.count(1, bits, end - start);
+    this.count(1, bits, start, end);
     if (taps[0].probe.wants.transfer) this.record(pico, poci);
     if (!taps[0].probe.wants.frame) return true;
     for (const tap of taps) {
@@ -189,6 +196,8 @@ export class SpiWire {
     const sent = this.taps[0].probe.wants.transfer ? words.slice(0, count) : undefined;
     this.frame.picoLevel = words[count - 1] & 1;
     if (device === undefined) {
+      for (let i = 0; i < count && this.unheard; i++)
+        this.checkHeard(words[i], bits, clock.at(tick));
       if (!this.looped) words.fill(mask, 0, count);
     } else {
       for (
@@ -202,7 +211,7 @@ export class SpiWire {
         words[i] = (reply ?? mask) & mask;
       }
     }
-    this.count(count, bits, clock.at(tick + 2 * bits * count) - clock.at(tick));
+    this.count(count, bits, clock.at(tick), clock.at(tick + 2 * bits * count));
     sent?.forEach((word, i) => this.record(word, words[i]));
   }
 
@@ -230,6 +239,10 @@ export class SpiWire {
       asserted ||= pinAsserted === true;
     }
     this.listeners = listeners;
+    this.bystanders =
+      this.counters.length === 0
+        ? NOBODY
+        : this.counters.filter(({ selected, gone }) => !selected && !gone);
     this.unchecked = true;
     this.asserted = asserted;
     const idle = !asserted && this.clocker === undefined;
@@ -245,6 +258,7 @@ export class SpiWire {
     const drivers = this.listeners.filter(({ device }) => !device.silent).map(({ name }) => name);
     if (this.loopback && this.looped) drivers.push(this.loopback.name);
     this.unchecked = false;
+    this.unheard = undefined;
     for (const { selected, device } of this.targets) {
       if (selected && device.deaf) device.miss?.(time);
     }
@@ -256,9 +270,15 @@ export class SpiWire {
       // A chip's own block is always on its bus, and tells of missed frames itself.
       const parts = this.targets.filter(({ device }) => device.miss === undefined);
       if (parts.length === 0 || parts.some(({ selected }) => selected)) return;
-      const message = `frames go out while ${parts.map(({ name }) => name).join(' and ')} ${parts.length > 1 ? 'are' : 'is'} not selected; assert chip select first`;
-      probe.report(SPI_NOTHING_SELECTED, message, '', time);
+      this.unheard = `frames go out while ${parts.map(({ name }) => name).join(' and ')} ${parts.length > 1 ? 'are' : 'is'} not selected; assert chip select first`;
     }
+  }
+
+  /** Frames of all ones say nothing: they are bare clocks, which an SD card needs while deselected. */
+  private checkHeard(word: number, bits: number, time: number): void {
+    if (this.unheard === undefined || word === lowBits(bits)) return;
+    (this.clocker?.tap ?? this.taps[0]).probe.report(SPI_NOTHING_SELECTED, this.unheard, '', time);
+    this.unheard = undefined;
   }
 
   private beginTransfer(start: number): Transfer {
@@ -275,11 +295,14 @@ export class SpiWire {
     for (const tap of this.taps) tap.endTransfer(transfer, time);
   }
 
-  private count(frames: number, bits: number, duration: number): void {
+  private count(frames: number, bits: number, start: number, end: number): void {
     (this.transfer as Transfer).frames += frames;
+    const { bystanders } = this;
+    for (let i = 0; i < bystanders.length; i++)
+      bystanders[i].device.idleClocks?.(frames * bits, end);
     for (const { usage } of this.taps) {
       usage.bytes += frames * Math.ceil(bits / 8);
-      usage.busyTime += duration;
+      usage.busyTime += end - start;
     }
   }
 

@@ -8,6 +8,9 @@ export interface UartErrors {
   break: boolean;
 }
 
+/** From the chip to the devices behind a transceiver, from them to the chip, or from chip to chip. */
+export type RelayWay = 'out' | 'in' | 'echo';
+
 /** What a serial device is given. Times are in ns. */
 export interface UartDeviceContext<Options = UserOptions> extends DeviceContext<Options> {
   /** Queues bytes, or text as UTF-8. They go out at line speed. */
@@ -16,11 +19,18 @@ export interface UartDeviceContext<Options = UserOptions> extends DeviceContext<
   sendBreak(duration: number): void;
   /** With flow control, false holds the chip's transmitter back. */
   setReady(ready: boolean): void;
+  /**
+   * For a transceiver, which has `channels: 1`: opens or closes a way through it. All start closed,
+   * and closing one cuts off a frame that is under way.
+   */
+  relay(way: RelayWay, open: boolean): void;
 }
 
 export interface UartDevice extends Device {
   /** Called at the end of each frame that the chip sends. */
   receive?(byte: number, errors: UartErrors): void;
+  /** For a transceiver: the chip or a device behind it begins a frame, which lasts until `end`. */
+  frameBegins?(way: 'out' | 'in', end: number): void;
 }
 
 export type UartDeviceFactory = (context: UartDeviceContext) => UartDevice;

@@ -118,6 +118,7 @@ export class Wire implements WireListener {
 
   /** While a wire is unplugged, its listeners find it idle. */
   plug(plugged: boolean): void {
+    if (plugged === (this.listeners === this.joined)) return;
     if (!plugged) for (const listener of this.listeners) listener.level(1);
     this.listeners = plugged ? this.joined : [];
   }

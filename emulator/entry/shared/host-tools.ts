@@ -26,6 +26,9 @@ export {
   switchControl,
 } from '../../../peripherals/devices/device.js';
 export type { DeviceContext } from '../../../peripherals/board/context.js';
+export type { DevicePin } from '../../../peripherals/board/device-pin.js';
+export type { PinDeviceFactory } from '../../../peripherals/board/pin-socket.js';
+export type { Reading } from '../../../peripherals/board/reading.js';
 export type * from '../../../peripherals/i2c/public.js';
 export type * from '../../../peripherals/spi/public.js';
 export type * from '../../../peripherals/uart/public.js';

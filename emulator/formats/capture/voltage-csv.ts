@@ -31,6 +31,8 @@ interface Layout {
   width: number;
 }
 
+const nounFor = (named: string | undefined): string => (named ? 'a value' : 'a voltage');
+
 function voltsUnitOf(heading: string): number | undefined {
   const words = heading
     .toLowerCase()
@@ -115,6 +117,7 @@ function findVolts(
 function skipHeader(
   lines: Lines,
   cells: Cells,
+  named: string | undefined,
 ): { separator: string; first: number; above: string[][] } {
   const above: string[][] = [];
   while (lines.next() && lines.number <= MAX_HEADER_LINES) {
@@ -128,11 +131,16 @@ function skipHeader(
     if (underHeadings && !Number.isNaN(cells.number(1))) cells.rejectNumber(0, 'a time');
     if (cells.count > 0) above.unshift(cells.texts());
   }
-  return lines.reject('found no row with a time and a voltage');
+  return lines.reject(`found no row with a time and ${nounFor(named)}`);
 }
 
-function readLayout(lines: Lines, cells: Cells, wanted: string | undefined): Layout {
-  const { separator, first, above } = skipHeader(lines, cells);
+function readLayout(
+  lines: Lines,
+  cells: Cells,
+  wanted: string | undefined,
+  named?: string,
+): Layout {
+  const { separator, first, above } = skipHeader(lines, cells, named);
   const rows = above.slice(0, 2).filter((row) => row.length > first + 1);
   const columns = Array.from({ length: cells.count - first }, (_, index) => ({
     at: first + index,
@@ -146,18 +154,22 @@ function readLayout(lines: Lines, cells: Cells, wanted: string | undefined): Lay
     lines.reject(`${quote(timeHeading)} numbers the rows; add a column of times, such as Time (s)`);
   }
   const others = columns.filter((column) => column !== time);
-  const volts = findVolts(others, time?.at ?? -1, wanted);
+  const volts =
+    named !== undefined && wanted === undefined && others.length > 1
+      ? findVolts(others, -1, named)
+      : findVolts(others, time?.at ?? -1, wanted);
   if (volts === undefined) {
     const choices = others.map(({ at, headings }) => headings.at(-1) || at + 1).join(', ');
-    if (wanted === undefined) lines.reject('found no row with a time and a voltage');
-    lines.reject(`no column ${quote(wanted)}; choose from ${choices}`);
+    const missing = wanted ?? (others.length > 1 ? named : undefined);
+    if (missing === undefined) lines.reject(`found no row with a time and ${nounFor(named)}`);
+    lines.reject(`no column ${quote(missing)}; choose from ${choices}`);
   }
   return {
     separator,
     timeColumn: time?.at,
     voltsColumn: volts.at,
     timeUnit: timeUnit ?? SECOND,
-    voltsUnit: unitOfColumn(volts, voltsUnitOf) ?? 1,
+    voltsUnit: (named === undefined && unitOfColumn(volts, voltsUnitOf)) || 1,
     width: rows.length > 0 ? Math.max(...rows.map((row) => row.length)) : cells.count,
   };
 }
@@ -168,14 +180,18 @@ function doubled(array: Float64Array): Float64Array {
   return larger;
 }
 
-/** Reads times and volts as scopes and spreadsheets save them. `column` is a name or a number. */
-export function readVoltageCsv(path: string, column?: string): VoltageTrace {
+/**
+ * Reads times and volts as scopes and spreadsheets save them. `column` is a name or a number. With
+ * `named`, the values are that quantity instead, and it is the default among several columns.
+ */
+export function readVoltageCsv(path: string, column?: string, named?: string): VoltageTrace {
   const lines: Lines = new Lines(new ByteFile(path));
   const cells = new Cells(lines);
   const { separator, timeColumn, voltsColumn, timeUnit, voltsUnit, width } = readLayout(
     lines,
     cells,
     column,
+    named,
   );
   let times: Float64Array = new Float64Array(1024);
   let volts: Float64Array = new Float64Array(1024);
@@ -198,7 +214,7 @@ export function readVoltageCsv(path: string, column?: string): VoltageTrace {
       cells.rejectNumber(timeColumn ?? 0, 'a time');
     if (!Number.isFinite(level)) {
       if (cells.text(voltsColumn) === '') continue;
-      cells.rejectNumber(voltsColumn, 'a voltage');
+      cells.rejectNumber(voltsColumn, nounFor(named));
     }
     const time = Math.round(moment - (origin ??= moment));
     if (time < times[count - 1]) {
@@ -209,7 +225,7 @@ export function readVoltageCsv(path: string, column?: string): VoltageTrace {
     times[count] = time;
     volts[count++] = level;
   } while (lines.next());
-  if (count === 0) lines.reject('found no row with a time and a voltage');
+  if (count === 0) lines.reject(`found no row with a time and ${nounFor(named)}`);
   if (count > 2 && times[count - 1] === 0) {
     lines.reject('every row has the same time; with decimal commas, part cells by semicolons');
   }

@@ -184,7 +184,6 @@ describe('I2C wiring', () => {
   });
 
   const refusals = [
-    [[EEPROM, { type: '24lc64' }], 'devices[1].address: eeprom answers at 0x50 already'],
     [[{ ...EEPROM, address: 0xa0 }], '0xA0 is not a 7-bit address; its 7-bit form is 0x50'],
     [[{ ...BANK, registers: { 300: 1 } }], 'registers.300: expected a whole number from 0 to 255'],
   ] as const;
