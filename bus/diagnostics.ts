@@ -1,10 +1,18 @@
 import type { DiagnosticType } from './diagnostic-log.js';
 
+export const FEATURE_NOT_MODELLED: DiagnosticType = {
+  code: 'feature-not-modelled',
+  severity: 'error',
+  meaning:
+    'The software used something that the chip has and Tickwire lacks, and that would change what the software does. The run ends there, since a pass would prove nothing.',
+  remedy: 'Build without the feature, or list the code under `allow` to run on without it.',
+};
+
 export const REGISTER_NOT_MODELLED: DiagnosticType = {
   code: 'register-not-modelled',
   severity: 'warning',
   meaning:
-    'The guest used a register or a bit that the model does not implement. The real chip may act on it.',
+    'The software used a reserved offset or bit, or a trim or test register that the model leaves out. It reads as 0 and ignores writes.',
   remedy: 'Check the offset and the bits against the register reference.',
 };
 

@@ -1,5 +1,6 @@
 import type { Scheduler } from '../scheduler/scheduler.js';
 import { DiagnosticLog, type DiagnosticType } from './diagnostic-log.js';
+import { FEATURE_NOT_MODELLED } from './diagnostics.js';
 import { type EventDetails, type EventKind, EventStream, type SimEvent } from './events.js';
 import { type Fault, type FaultKind, FaultSite } from './faults.js';
 import { type Level, type Signal, Waves } from './waves.js';
@@ -101,6 +102,12 @@ export class Probe {
     time = this.observatory.scheduler.now,
   ): void {
     this.suspect(type, message, key, time)();
+  }
+
+  /** Fails the run, unless it allows this. `feature` is a subject: `SPI parity (CTL1.PEN)`. */
+  unmodelled(feature: string): void {
+    const message = `${feature} is not modelled; build without it, or allow ${FEATURE_NOT_MODELLED.code} to run on as if it were not there`;
+    this.report(FEATURE_NOT_MODELLED, message, feature);
   }
 
   /** Like `report`, for what only later proves to be a mistake: the returned function reports it. */

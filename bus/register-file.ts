@@ -24,10 +24,11 @@ export class RegisterCell {
 
   private readonly computed: RegisterHooks['value'];
   private readonly onRead: RegisterHooks['read'];
-  private readonly onWrite: RegisterHooks['write'];
+  private onWrite: RegisterHooks['write'];
   private readonly storedMask: number;
   private readonly clearMask: number;
-  private readonly ignoredMask: number;
+  private readonly reservedMask: number;
+  private readonly unmodelledMask: number;
   private readonly readOnly: boolean;
 
   constructor(
@@ -38,12 +39,14 @@ export class RegisterCell {
     let stored = 0;
     let clear = 0;
     let known = 0;
+    let unmodelled = 0;
     let writable = false;
     for (const field of Object.values(register.fields)) {
       if (field.access === 'rw') stored |= field.mask;
       if (field.access === 'w1c') clear |= field.mask;
       if (field.access !== 'ro') writable = true;
-      if (field.modelled) known |= field.mask;
+      if (!field.modelled && field.access !== 'ro') unmodelled |= field.mask;
+      known |= field.mask;
     }
     this.value = register.reset;
     this.computed = hooks?.value;
@@ -52,7 +55,8 @@ export class RegisterCell {
     this.storedMask = stored;
     this.clearMask = clear;
     // Writing all ones to a register that only sets or clears flags is an idiom, not a mistake.
-    this.ignoredMask = stored === 0 ? 0 : ~known & ~register.reset;
+    this.reservedMask = stored === 0 ? 0 : ~known & ~register.reset;
+    this.unmodelledMask = unmodelled;
     this.readOnly = !writable;
   }
 
@@ -78,25 +82,40 @@ export class RegisterCell {
 
   write(written: number, lanes: number): void {
     const previous = this.value;
-    const ignored = written & this.ignoredMask;
-    if (ignored !== 0 || this.readOnly) this.reportIgnored(ignored);
+    const reserved = written & this.reservedMask;
+    if (reserved !== 0 || this.readOnly) this.reportIgnored(reserved);
+    if (this.unmodelledMask !== 0) this.reportUnmodelled((written ^ this.register.reset) & lanes);
     const replaced = this.storedMask & lanes;
     this.value =
       ((previous & ~replaced & ~(written & this.clearMask)) | (written & replaced)) >>> 0;
     this.onWrite?.(written, previous, lanes);
   }
 
+  /** @internal Costs nothing until it is used. */
+  watchWrites(watcher: () => void): void {
+    const { onWrite } = this;
+    this.onWrite = (written, previous, lanes) => {
+      onWrite?.(written, previous, lanes);
+      watcher();
+    };
+  }
+
+  private reportUnmodelled(changed: number): void {
+    if ((changed & this.unmodelledMask) === 0) return;
+    for (const [name, { mask, missingFeature }] of Object.entries(this.register.fields)) {
+      if ((mask & changed & this.unmodelledMask) === 0) continue;
+      const field = `${this.register.name}.${name}`;
+      this.probe.unmodelled(missingFeature ? `${missingFeature} (${field})` : field);
+    }
+  }
+
   private reportIgnored(bits: number): void {
-    const { name, fields } = this.register;
+    const { name } = this.register;
     if (this.readOnly) {
       this.probe.report(REGISTER_READ_ONLY, `${name} is read-only; the write is lost`, name);
       return;
     }
-    const named = Object.keys(fields).filter((field) => fields[field].mask & bits);
-    const message =
-      named.length > 0
-        ? `${name}.${named.join(', ')} is not modelled; setting it has no effect here`
-        : `bits ${hex(bits, 8)} of ${name} are reserved; setting them has no effect here`;
+    const message = `bits ${hex(bits, 8)} of ${name} are reserved; setting them has no effect here`;
     this.probe.report(REGISTER_NOT_MODELLED, message, name);
   }
 }

@@ -8,10 +8,14 @@ export class Field {
     readonly access: Access,
     readonly shift: number,
     readonly width: number,
-    /** False when the bits are stored but change nothing; setting them gets a diagnostic. */
-    readonly modelled = true,
+    /** What the bits do on the chip, if the model lacks it. */
+    readonly missingFeature?: string,
   ) {
     this.mask = ((2 ** width - 1) << shift) >>> 0;
+  }
+
+  get modelled(): boolean {
+    return this.missingFeature === undefined;
   }
 
   /** This field's value within a register's value. */
@@ -32,9 +36,12 @@ export const ro: FieldMaker = (lowestBit, width = 1) => new Field('ro', lowestBi
 export const wo: FieldMaker = (lowestBit, width = 1) => new Field('wo', lowestBit, width);
 export const w1c: FieldMaker = (lowestBit, width = 1) => new Field('w1c', lowestBit, width);
 
-/** Marks a field that the real chip has and the model ignores. */
-export function unmodelled(field: Field): Field {
-  return new Field(field.access, field.shift, field.width, false);
+/**
+ * Marks a field that would change what software does, and that the model lacks. Moving it from its
+ * reset value fails the run. A setting that is harmless to ignore is a plain `rw`.
+ */
+export function unmodelled(field: Field, feature = ''): Field {
+  return new Field(field.access, field.shift, field.width, feature);
 }
 
 export interface RegisterSpec {

@@ -23,6 +23,11 @@ export function integerArgument(min: number, max: number): (text: string) => num
   };
 }
 
+/** Gathers `a,b`, also from repeats of the option. */
+export function listArgument(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(',').map((item) => item.trim())];
+}
+
 /** Gathers `a=1,b=2`, also from repeats of the option. */
 export function pairsArgument(
   text: string,

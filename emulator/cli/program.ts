@@ -6,6 +6,7 @@ import {
   faultArgument,
   shardArgument,
   integerArgument,
+  listArgument,
   pairsArgument,
   timeoutArgument,
 } from './arguments.js';
@@ -22,6 +23,7 @@ function scenarioOptions(command: Command): Command {
     .option('--until <time>', 'simulated time to run, such as 2s', durationArgument)
     .option('--seed <n>', 'seed for noise and chance faults', integerArgument(0, 0xffff_ffff))
     .option('--strict', 'fail on any warning')
+    .option('--allow <code,...>', 'diagnostics that do not fail the run', listArgument)
     .option(
       '--fault <key=value,...>',
       'inject a fault, such as kind=nack,on=i2c0,transfer=2',
@@ -67,6 +69,7 @@ function defineCommands(
     .option('--timeout <time>', 'wall-clock limit for each test (default 60s)', timeoutArgument)
     .option('--seed <n>', 'seed for noise and chance faults', integerArgument(0, 0xffff_ffff))
     .option('--strict', 'fail on any warning')
+    .option('--allow <code,...>', 'diagnostics that do not fail the run', listArgument)
     .action(action(() => import('./test.js')));
 
   program

@@ -22,6 +22,7 @@ interface TestFlags {
   timeout?: number;
   seed?: number;
   strict?: boolean;
+  allow?: string[];
 }
 
 function choose(found: FoundScenario[], { filter, shard }: TestFlags): FoundScenario[] {
@@ -35,7 +36,7 @@ function choose(found: FoundScenario[], { filter, shard }: TestFlags): FoundScen
 }
 
 export default async function test(paths: string[], flags: TestFlags): Promise<number> {
-  const { timeout, seed, strict, jobs = availableParallelism() } = flags;
+  const { timeout, seed, strict, allow, jobs = availableParallelism() } = flags;
   if (flags.junit) checkJunitTarget(flags.junit);
   const scenarios = choose(findScenarios(paths.length > 0 ? paths : ['.']), flags);
   // Tests leave images and recordings alone, so each starts from the same state every time.
@@ -43,6 +44,7 @@ export default async function test(paths: string[], flags: TestFlags): Promise<n
     timeout,
     seed,
     strict,
+    allow,
     writeFiles: false,
     checks: flags.update ? 'update' : 'all',
   };

@@ -23,6 +23,7 @@ export interface DebugOptions {
   until?: Duration;
   seed?: number;
   strict?: boolean;
+  allow?: readonly string[];
   /** In addition to the scenario's, with the same keys. */
   faults?: readonly Record<string, unknown>[];
   /** The wall-clock time after which a command is interrupted. The default is 60 s. */
@@ -61,10 +62,10 @@ export class Debugger {
     private readonly options: DebugOptions,
   ) {
     const { port1, port2 } = new MessageChannel();
-    const { until, seed, strict, faults } = options;
+    const { until, seed, strict, allow, faults } = options;
     const workerData: WorkerSetup = {
       file,
-      options: { until: until === undefined ? until : toNanoseconds(until), seed, strict, faults },
+      options: { until: until === undefined ? until : toNanoseconds(until), seed, strict, allow, faults },
       commands: port2,
       flags: this.flags,
     };

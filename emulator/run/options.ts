@@ -12,6 +12,8 @@ export interface SessionOptions {
   giveUpAt?: number;
   seed?: number;
   strict?: boolean;
+  /** Diagnostic codes, in addition to the scenario's. */
+  allow?: readonly string[];
   vcd?: string;
   trace?: string;
   report?: string;

@@ -5,6 +5,7 @@ import type { ParsedScenario } from '../scenario/schema.js';
 import type { SessionOptions } from './options.js';
 import { ARGUMENTS } from '../input/source.js';
 import { commandLine, flagsOf } from './command-line.js';
+import { DiagnosticPolicy } from '../checks/allow.js';
 import { watchExpectations } from '../checks/expectations/expectations.js';
 import { faultField } from '../checks/fault-fields.js';
 import { planFault } from '../checks/fault-plan.js';
@@ -20,7 +21,7 @@ interface Subject {
   readonly input: ScenarioInput;
 }
 
-/** Sets up a scenario's faults, expectations and golden trace. */
+/** Sets up a scenario's faults, allowed diagnostics, expectations and golden trace. */
 export function installChecks(subject: Subject, options: SessionOptions): Judge[] {
   const { machine, scenario, input } = subject;
   scenario.faults.forEach((fault, index) =>
@@ -30,8 +31,12 @@ export function installChecks(subject: Subject, options: SessionOptions): Judge[
     const source = ARGUMENTS.at('--fault', index);
     planFault(machine, source.parse(faultField(), fault), source);
   });
-  if (options.checks === 'none') return [];
-  const judges = [watchExpectations(scenario.expect, machine, input.source.at('expect'))];
+  const policy = new DiagnosticPolicy(machine, options.strict ?? scenario.strict);
+  policy.allow(scenario.allow, input.source.at('allow'));
+  policy.allow(options.allow ?? [], ARGUMENTS.at('--allow'));
+  const judges: Judge[] = [(outcome) => policy.judge(outcome)];
+  if (options.checks === 'none') return judges;
+  judges.push(watchExpectations(scenario.expect, machine, input.source.at('expect')));
   if (scenario.golden !== undefined)
     judges.push(watchGolden(subject, goldenSpec(scenario.golden), options));
   return judges;

@@ -13,7 +13,7 @@ import { DEFAULT_TIMEOUT, type SessionOptions } from './options.js';
 import { EXIT_CODES, type RunResult } from './result.js';
 import { RunLoop } from './run-loop.js';
 import { installChecks, type Judge } from './scenario-checks.js';
-import { judgeDiagnostics, summarise } from './summary.js';
+import { summarise } from './summary.js';
 
 /** Starts to watch a run that has not begun, if the options ask for it. */
 export type Observer = (session: Session, options: SessionOptions) => void | Promise<void>;
@@ -38,7 +38,7 @@ export class Session {
     readonly machine: Machine,
     readonly scenario: ParsedScenario,
     readonly input: ScenarioInput,
-    private readonly options: SessionOptions,
+    options: SessionOptions,
     private readonly printed: string[],
   ) {
     const steps = new StepRunner(machine, scenario.steps, input.source.at('steps'));
@@ -126,13 +126,7 @@ export class Session {
   }
 
   private judge(): Outcome {
-    const { control, observatory } = this.machine;
-    const strict = this.options.strict ?? this.scenario.strict;
-    const ended = judgeDiagnostics(
-      control.outcome as Outcome,
-      observatory.diagnostics.entries,
-      strict,
-    );
+    const ended = this.machine.control.outcome as Outcome;
     try {
       return this.judges.reduce((sofar, judge) => judge(sofar), ended);
     } catch (error) {

@@ -35,6 +35,7 @@ export interface Scenario extends BoardSpec {
   timeout?: string;
   seed?: number;
   strict?: boolean;
+  allow?: readonly (string | { code: string; contains?: string })[];
   steps?: readonly Record<string, unknown>[];
   faults?: readonly Record<string, unknown>[];
   expect?: readonly Record<string, unknown>[];
@@ -49,6 +50,8 @@ export interface SimulationOptions {
   timeout?: Duration;
   seed?: number;
   strict?: boolean;
+  /** Codes of diagnostics that do not fail the run, in addition to the scenario's. */
+  allow?: readonly string[];
   /** A file for the waveforms. */
   vcd?: string;
   /** A file for the events, as JSON Lines. */

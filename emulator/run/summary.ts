@@ -1,22 +1,8 @@
-import { type Diagnostic, qualify } from '../../bus/diagnostic-log.js';
+import { qualify } from '../../bus/diagnostic-log.js';
 import { plural } from '../../bus/format.js';
 import { formatTime } from '../../scheduler/time.js';
 import type { Outcome } from '../../bus/run-control.js';
 import type { Machine } from '../machine/machine.js';
-
-/** A run that would have passed fails for an error, or under `strict` for a warning. */
-export function judgeDiagnostics(
-  outcome: Outcome,
-  diagnostics: readonly Diagnostic[],
-  strict: boolean,
-): Outcome {
-  const fatal = diagnostics.filter(
-    ({ severity }) => severity === 'error' || (strict && severity === 'warning'),
-  );
-  if (outcome.status !== 'passed' || fatal.length === 0) return outcome;
-  const codes = [...new Set(fatal.map(({ code }) => code))].join(', ');
-  return { status: 'failed', reason: strict ? `strict mode does not allow ${codes}` : codes };
-}
 
 export function summarise(machine: Machine, { status, reason }: Outcome): string {
   const { scheduler, observatory, boards } = machine;

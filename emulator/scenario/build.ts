@@ -19,7 +19,7 @@ import {
 } from './schema.js';
 import type { Source } from '../input/source.js';
 
-const LISTS = ['devices', 'peripherals', 'links', 'steps', 'faults', 'expect'];
+const LISTS = ['devices', 'peripherals', 'links', 'steps', 'faults', 'expect', 'allow'];
 
 interface BoardPlan {
   name: string;

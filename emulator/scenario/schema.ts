@@ -1,3 +1,4 @@
+import { allowanceField } from '../checks/allow.js';
 import { expectationField } from '../checks/expectations/fields.js';
 import { faultField } from '../checks/fault-fields.js';
 import { goldenField } from '../checks/golden/fields.js';
@@ -51,6 +52,8 @@ export const scenarioField = () =>
       'Seeds noise, chance faults and Math.random.',
     ),
     strict: f.withDefault(f.boolean(), false, 'Fail the run on any warning.'),
+    allow: f.withDefault(
+ f.list(f.lazy(allowanceField)), [], 'Diagnostics that do not fail the run, even if it is strict.'),
     steps: f.withDefault(f.list(f.lazy(stepField)), [], 'What the test bench does, in order.'),
     faults: f.withDefault(f.list(f.lazy(faultField)), [], 'What to break, and when.'),
     expect: f.withDefault(

@@ -92,7 +92,7 @@ function registersPage(): string {
   };
   return page(
     'Registers',
-    'Access is `rw`, `ro`, `wo` or `w1c` (write 1 to clear). A field marked † is stored but not modelled. `cpu` and `dwt` exist only under firmware; `tickwire svd` prints the others as CMSIS-SVD.',
+    'Access is `rw`, `ro`, `wo` or `w1c` (write 1 to clear). A field marked † is not modelled, and setting it fails the run. `cpu` and `dwt` exist only under firmware; `tickwire svd` prints the others as CMSIS-SVD.',
     ...blocks.flatMap(section),
   );
 }
@@ -122,7 +122,7 @@ async function diagnosticsPage(): Promise<string> {
   return page(
     'Diagnostics',
     "A diagnostic goes to standard error when it first occurs, as time, place, code, cause, remedy and the guest's line. Repeats are counted in the closing summary. Codes are stable; the wording is not.",
-    'An `error` fails the run. A `warning` fails it under `--strict` or `strict: true`. A `note` never does.',
+    'An `error` fails the run. A `warning` fails it under `--strict` or `strict: true`. A `note` never does, nor does a code that the scenario lists under `allow`.',
     table(['code', 'severity', 'meaning', 'remedy'], rows),
   );
 }
