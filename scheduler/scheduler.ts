@@ -31,6 +31,8 @@ export class Timer {
     readonly name: string,
     /** @internal */
     readonly callback: () => void,
+    /** A device's timer, or a limit that the bench sets, is no sign that software has work. */
+    readonly owner: 'chip' | 'device' | 'limit' = 'chip',
   ) {}
 
   get armed(): boolean {
@@ -67,19 +69,38 @@ export class Scheduler {
   horizon = Infinity;
   /** How many timers have fired. */
   fired = 0;
+  /** How many times a timer has been armed. */
+  armings = 0;
   /** For a debugger that watches state. */
   afterFiring: (() => void) | undefined = undefined;
 
   /** Stands before the first and after the last timer of the list, and is never due. */
-  private readonly listEnd = this.timer('', () => undefined);
+  private readonly listEnd = this.limitTimer('', () => undefined);
   private listed = 0;
   private readonly heap = new TimerHeap<Timer>();
   private heapDue = Infinity;
-  private armings = 0;
   private firedAtThisInstant = 0;
 
   timer(name: string, callback: () => void): Timer {
     return new Timer(this, name, callback);
+  }
+
+  /** For a device, which may tick for ever without the software having any work. */
+  offChipTimer(name: string, callback: () => void): Timer {
+    return new Timer(this, name, callback, 'device');
+  }
+
+  /** For a limit on the run: its callback only looks, or ends the run. */
+  limitTimer(name: string, callback: () => void): Timer {
+    return new Timer(this, name, callback, 'limit');
+  }
+
+  /** True if no chip has a timer armed. */
+  get onlyOffChipArmed(): boolean {
+    for (let timer = this.listEnd.next; timer.owner !== 'chip'; timer = timer.next) {
+      if (timer === this.listEnd) return this.heap.all().every(({ owner }) => owner !== 'chip');
+    }
+    return false;
   }
 
   /** Jumps to the earliest timer and fires it. Returns false when none is armed. */

@@ -1,6 +1,7 @@
 import { BOARD } from '../../peripherals/board/board.js';
 import type { ControlValue } from '../../peripherals/devices/device.js';
 import type { Drive, Pin, PinDriver } from '../../peripherals/gpio/pin.js';
+import { formatDuration } from '../../scheduler/time.js';
 import type { Machine } from '../machine/machine.js';
 import * as f from '../input/fields.js';
 import { parseBoolean, parseBytes } from '../input/quantities.js';
@@ -48,6 +49,7 @@ const stepShape = () => ({
   board: f.optional(f.text(), 'The board that the step concerns, where there are several.'),
   delay: f.optional(f.duration(), 'Lets simulated time pass.'),
   'wait-serial': f.optional(f.text(), 'Waits until the output contains this text.'),
+  timeout: f.optional(f.duration(), 'Fails the run if wait-serial waits this long, in simulated time.'),
   'write-serial': f.optional(serialData(), 'Types text or bytes into the terminal.'),
   device: f.optional(f.text(), 'The terminal for write-serial, if not the one on uart0.'),
   'set-control': f.optional(
@@ -88,6 +90,7 @@ type Action = () => boolean;
 export class StepRunner {
   private readonly actions: Action[];
   private readonly timer;
+  private readonly deadline;
   /** For each board, the output that no `wait-serial` has consumed. */
   private readonly unread = new Map<string, string>();
   private readonly pinDrivers = new Map<Pin, PinDriver>();
@@ -102,6 +105,7 @@ export class StepRunner {
     private readonly source: Source,
   ) {
     this.timer = machine.scheduler.timer('scenario step', () => this.proceed());
+    this.deadline = machine.scheduler.limitTimer('timeout of a step', () => this.timeOut());
     this.actions = steps.map((step, index) => this.prepare(step, source.at(index)));
     if (steps.some((step) => step['wait-serial'] !== undefined)) {
       this.stopListening = machine.observatory.events.on('console', ({ board, text }) =>
@@ -117,6 +121,11 @@ export class StepRunner {
 
   get done(): boolean {
     return this.index === this.steps.length;
+  }
+
+  /** True while the steps will go on by themselves. */
+  get delaying(): boolean {
+    return this.timer.armed;
   }
 
   /** Why the steps are not done. */
@@ -135,6 +144,16 @@ export class StepRunner {
     if (this.done) this.stopListening?.();
   }
 
+  private timeOut(): void {
+    const { machine, index } = this;
+    // Text that has come by now is in time.
+    machine.catchUp();
+    if (this.timer.armed) return;
+    const waited = formatDuration(this.steps[index].timeout ?? 0);
+    const headline = `${this.describeWait()} after its timeout of ${waited}`;
+    machine.control.halt('failed', [headline, ...machine.describe()].join('\n  '));
+  }
+
   private hear(board: string, text: string): void {
     let unread = (this.unread.get(board) ?? '') + text;
     if (this.awaited !== undefined && unread.includes(this.awaited)) this.timer.after(0);
@@ -146,6 +165,8 @@ export class StepRunner {
     if (ACTIONS.filter((action) => step[action] !== undefined).length !== 1) {
       source.reject(`a step takes exactly one of ${ACTIONS.join(', ')}`);
     }
+    if (step.timeout !== undefined && step['wait-serial'] === undefined)
+      source.at('timeout').reject('only wait-serial takes a timeout');
     if (step.delay !== undefined) return this.delay(step.delay);
     if (step['wait-serial'] !== undefined)
       return this.waitSerial(step['wait-serial'], step, source);
@@ -173,8 +194,10 @@ export class StepRunner {
         if (found < 0) continue;
         this.unread.set(board, unread.slice(found + text.length));
         this.awaited = undefined;
+        this.deadline.cancel();
         return true;
       }
+      if (this.awaited === undefined) this.deadline.after(step.timeout ?? Infinity);
       this.awaited = text;
       return false;
     };

@@ -288,6 +288,15 @@ export class Kernel implements TaskHost, HandlerHost {
     return this.stopped || this.handlers.awaitsInput;
   }
 
+  get asleep(): boolean {
+    const { readyCount, current } = this.tasks;
+    return readyCount === 0 && current === undefined && this.handlers.context === 'task';
+  }
+
+  get effort(): number {
+    return this.tasks.turns + this.handlers.timeSpent;
+  }
+
   get readySince(): number {
     if (this.tasks.readyCount === 0 || this.stopped) return Infinity;
     return Math.max((this.tasks.best() as Task).readySince, this.awakeAt);

@@ -27,9 +27,10 @@ export class Tasks {
   /** The task on the stack. It stays set from the moment it blocks until it has unwound. */
   current: Task | undefined = undefined;
   readyCount = 0;
+  /** How many times a task has become ready. */
+  turns = 0;
 
   private previous: Task | undefined = undefined;
-  private turns = 0;
 
   constructor(
     private readonly kernel: TaskHost,

@@ -42,8 +42,7 @@ const ACTIVITIES: Record<Activity, string> = {
 /** A compiled program on a board's Cortex-M33. Timers drive the core, so the run loop need not. */
 export class Firmware {
   readonly core: Core;
-  /** Firmware has no end to reach: idling for ever is what it does when all is well. */
-  readonly awaitsInput = true;
+  readonly effort = undefined;
   readonly readySince = Infinity;
 
   constructor(
@@ -81,6 +80,15 @@ export class Firmware {
 
   get returned(): boolean {
     return this.core.sleep.activity === 'exited';
+  }
+
+  /** Firmware need have no end: idling for ever is what it does when all is well. */
+  get awaitsInput(): boolean {
+    return !this.returned;
+  }
+
+  get asleep(): boolean {
+    return this.core.sleep.activity !== 'running';
   }
 
   runNext(): boolean {

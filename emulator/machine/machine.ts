@@ -45,6 +45,10 @@ export class Machine implements ChipPort {
   readonly devices = new Map<string, AttachedDevice>();
   /** Run once at the end, however the run ends. */
   readonly finishers: (() => void)[] = [];
+  /** Called when the software may have done its last work, to note how things stand. */
+  readonly restWatchers: (() => void)[] = [];
+  /** Set if it had: what followed the latest call of `restWatchers` does not count as the run. */
+  restedAt: number | undefined = undefined;
   /** Whether a device or an on-chip block is the user's own. */
   hasCustomModels = false;
 
@@ -52,6 +56,26 @@ export class Machine implements ChipPort {
     this.random = new Random(options.seed);
     this.writesFiles = options.writesFiles;
     this.output = new ConsoleOutput(this.observatory, options.write, boardCount > 1);
+  }
+
+  /** The length of the run, so far or in all. */
+  get duration(): number {
+    return this.restedAt ?? this.scheduler.now;
+  }
+
+  /** Whether all software has come to its end. */
+  get returned(): boolean {
+    return this.boards.every(({ guest }) => guest.returned);
+  }
+
+  /** A line for each task or core: what it waits for, and where. */
+  describe(): string[] {
+    return this.boards.flatMap(({ guest }) => guest.describe());
+  }
+
+  /** Whether a wire still carries what software gave it. */
+  get sending(): boolean {
+    return this.boards.some(({ chip }) => chip.stillSending.some((isSending) => isSending()));
   }
 
   /** The name may be left out when there is just one board. */

@@ -125,7 +125,7 @@ export class RunLoop {
   private endAsTimedOut(spinning: boolean, line: string | undefined): void {
     const cause = spinning
       ? `the guest spins${line ? ` at ${line}` : ''} and never awaits`
-      : 'the guest has not returned; set until, or raise the timeout';
+      : this.endings.explainWhyNotOver();
     const headline = `the wall-clock limit of ${formatDuration(this.timeout)} has passed: ${cause}`;
     this.endings.endAsHung(headline);
   }

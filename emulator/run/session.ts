@@ -13,7 +13,7 @@ import { DEFAULT_TIMEOUT, type SessionOptions } from './options.js';
 import { EXIT_CODES, type RunResult } from './result.js';
 import { RunLoop } from './run-loop.js';
 import { installChecks, type Judge } from './scenario-checks.js';
-import { summarise } from './summary.js';
+import { Summary } from './summary.js';
 
 /** Starts to watch a run that has not begun, if the options ask for it. */
 export type Observer = (session: Session, options: SessionOptions) => void | Promise<void>;
@@ -33,6 +33,7 @@ export class Session {
   result: RunResult | undefined = undefined;
 
   private readonly judges: readonly Judge[];
+  private readonly summary: Summary;
 
   private constructor(
     readonly machine: Machine,
@@ -42,12 +43,13 @@ export class Session {
     private readonly printed: string[],
   ) {
     const steps = new StepRunner(machine, scenario.steps, input.source.at('steps'));
-    this.endings = new Endings(machine, steps, options.until ?? scenario.until, options.giveUpAt);
+    this.endings = new Endings(machine, steps, options.until ?? scenario.until);
     this.loop = new RunLoop(
       machine,
       this.endings,
       options.timeout ?? scenario.timeout ?? DEFAULT_TIMEOUT,
     );
+    this.summary = new Summary(machine);
     this.judges = installChecks(this, options);
   }
 
@@ -118,10 +120,10 @@ export class Session {
     return {
       ...outcome,
       exitCode: EXIT_CODES[outcome.status],
-      time: machine.scheduler.now,
+      time: machine.duration,
       output: this.output,
       diagnostics: machine.observatory.diagnostics.entries,
-      summary: summarise(machine, outcome),
+      summary: this.summary.of(outcome),
     };
   }
 

@@ -4,8 +4,30 @@ import { formatTime } from '../../scheduler/time.js';
 import type { Outcome } from '../../bus/run-control.js';
 import type { Machine } from '../machine/machine.js';
 
-export function summarise(machine: Machine, { status, reason }: Outcome): string {
-  const { scheduler, observatory, boards } = machine;
+/** Writes the closing summary. */
+export class Summary {
+  private useAtRest: string[] = [];
+
+  constructor(private readonly machine: Machine) {
+    machine.restWatchers.push(() => (this.useAtRest = describeUse(machine)));
+  }
+
+  of({ status, reason }: Outcome): string {
+    const { machine } = this;
+    const counts = new Map<string, number>();
+    for (const { code, count } of machine.observatory.diagnostics.entries) {
+      counts.set(code, (counts.get(code) ?? 0) + count);
+    }
+    const diagnostics = [...counts].map(([code, count]) => `${code} ×${count}`).join(', ');
+    return [
+      `${status === 'invalid' ? 'stopped' : status} after ${formatTime(machine.duration)} simulated: ${reason}`,
+      ...(machine.restedAt === undefined ? describeUse(machine) : this.useAtRest),
+      `diagnostics: ${diagnostics || 'none'}`,
+    ].join('\n  ');
+  }
+}
+
+function describeUse({ scheduler, observatory, boards }: Machine): string[] {
   const buses = observatory.usage
     .filter(({ transfers, bytes }) => transfers > 0 || bytes > 0)
     .map(({ board, name, transfers, bytes, busyTime }) => {
@@ -15,11 +37,5 @@ export function summarise(machine: Machine, { status, reason }: Outcome): string
   const blocks = boards.flatMap(({ chip }) =>
     chip.summaries.flatMap((lines) => lines().map((line) => qualify(chip.name, line))),
   );
-  const counts = new Map<string, number>();
-  for (const { code, count } of observatory.diagnostics.entries) {
-    counts.set(code, (counts.get(code) ?? 0) + count);
-  }
-  const diagnostics = [...counts].map(([code, count]) => `${code} ×${count}`).join(', ');
-  const headline = `${status === 'invalid' ? 'stopped' : status} after ${formatTime(scheduler.now)} simulated: ${reason}`;
-  return [headline, ...buses, ...blocks, `diagnostics: ${diagnostics || 'none'}`].join('\n  ');
+  return [...buses, ...blocks];
 }

@@ -6,7 +6,7 @@ import { ClockModule } from './ckmd.js';
 import { monitorRegisters, PowerController, WakeUpSelector } from './pmctl.js';
 import { VIMS_REGISTERS } from './pmctl-registers.js';
 import { PowerStates } from './power-states.js';
-import { Parking, type TimerPort } from './compare.js';
+import { type TimerPort } from './compare.js';
 import { RealTimeClock } from './real-time-clock.js';
 import { SystemTimer } from './system-timer.js';
 import { formatDuration } from '../../scheduler/time.js';
@@ -32,14 +32,12 @@ export const POWER = defineBlock({
     const { scheduler, standby, resets } = chip;
     const { clocks, events } = chip.description;
     const { fabric } = chip.get(SYSTEM);
-    const parking = new Parking();
     const port = (
       name: string,
       event: 'systim' | 'rtc' | 'ckm',
     ): TimerPort & { standby: Line } => ({
       scheduler,
       standby,
-      parking,
       uptime: () => (resets.stopped ? 0 : scheduler.now - resets.bootedAt),
       probe: chip.probe(name),
       irq: fabric.event(event),

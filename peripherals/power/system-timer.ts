@@ -1,8 +1,9 @@
 import type { Line } from '../../bus/line.js';
 import { type RegisterCell, RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
+import type { Timer } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
-import { Compare, FINE_TICK, PARKED, ticks, type TimerPort, WRAP } from './compare.js';
+import { Compare, FINE_TICK, ticks, type TimerPort, WRAP } from './compare.js';
 import { EventFlags } from '../system/flags.js';
 import {
   FINE_RESOLUTION,
@@ -11,13 +12,16 @@ import {
   SYSTIM_REGISTERS,
 } from './timer-registers.js';
 
+const OVERFLOW_PERIOD = WRAP * US;
+
 /** The system timer: the time since the chip booted, and six channels that compare with it. */
 export class SystemTimer {
   readonly registers: RegisterFile;
 
   private readonly flags: EventFlags;
   private readonly channels: Compare[];
-  private overflows = 0;
+  private readonly overflowTimer: Timer;
+  private nextOverflow = OVERFLOW_PERIOD;
 
   /** `events` are the channels' own, which IMASK does not hold back. */
   constructor(
@@ -27,7 +31,9 @@ export class SystemTimer {
     const { probe, irq } = port;
     const flags = new EventFlags(irq, 2 * SYSTIM_OVERFLOW - 1, () => {
       for (let n = 0; n < SYSTIM_CHANNELS; n++) events[n].set(((flags.raised >> n) & 1) !== 0);
+      this.scheduleOverflow();
     });
+    this.overflowTimer = port.scheduler.timer('systim overflow', () => this.catchUp());
     this.flags = flags;
     this.channels = events.map(
       (_, n) => new Compare(port, `systim channel ${n}`, () => flags.raise(1 << n)),
@@ -37,7 +43,7 @@ export class SystemTimer {
 
   reset(): void {
     for (const channel of this.channels) channel.disarm();
-    this.overflows = 0;
+    this.nextOverflow = OVERFLOW_PERIOD;
     this.flags.reset();
   }
 
@@ -49,19 +55,16 @@ export class SystemTimer {
   private hooks(): Record<string, RegisterHooks> {
     const { flags, channels } = this;
     const { uptime } = this.port;
-    const caughtUp = (value: () => number): RegisterHooks => ({
-      value,
-      read: () => (this.catchUp(), value()),
-    });
     const forEach = (bits: number, action: (n: number) => void): void =>
       channels.forEach((_, n) => (bits >> n) & 1 && action(n));
     const armed = (): number =>
       channels.reduce((bits, { due }, n) => (due === Infinity ? bits : bits | (1 << n)), 0);
     const hooks: Record<string, RegisterHooks> = {
       ...flags.hooks(),
-      RIS: caughtUp(() => flags.raised),
-      TIME250N: caughtUp(() => ticks(uptime(), FINE_TICK)),
-      TIME1U: caughtUp(() => ticks(uptime(), US)),
+      RIS: { value: () => flags.raised | (uptime() >= this.nextOverflow ? SYSTIM_OVERFLOW : 0) },
+      ICLR: { write: (bits) => (this.catchUp(), flags.clear(bits)) },
+      TIME250N: { value: () => ticks(uptime(), FINE_TICK) },
+      TIME1U: { value: () => ticks(uptime(), US) },
       OUT: { value: () => flags.raised & ~SYSTIM_OVERFLOW },
       ARMSET: { value: armed, write: (bits) => forEach(bits, (n) => this.arm(n)) },
       ARMCLR: { value: armed, write: (bits) => forEach(bits, (n) => channels[n].disarm()) },
@@ -95,13 +98,17 @@ export class SystemTimer {
     this.channels[n].arm(this.cell(n, 'CC').value, fine ? FINE_TICK : US);
   }
 
-  /** Raises what has no timer: the overflow, and parked channels. */
+  /** An overflow needs a timer only while it may interrupt. */
   private catchUp(): void {
     const now = this.port.uptime();
-    if (now < FINE_TICK * PARKED) return;
-    for (const channel of this.channels) channel.catchUp();
-    const overflows = Math.floor(now / (WRAP * US));
-    if (overflows > this.overflows) this.flags.raise(SYSTIM_OVERFLOW);
-    this.overflows = overflows;
+    if (now < this.nextOverflow) return;
+    this.nextOverflow = (Math.floor(now / OVERFLOW_PERIOD) + 1) * OVERFLOW_PERIOD;
+    this.flags.raise(SYSTIM_OVERFLOW);
+  }
+
+  private scheduleOverflow(): void {
+    const { mask, raised } = this.flags;
+    const left = this.nextOverflow - this.port.uptime();
+    this.overflowTimer.after(mask & ~raised & SYSTIM_OVERFLOW ? left : Infinity);
   }
 }

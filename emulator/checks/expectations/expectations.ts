@@ -48,7 +48,7 @@ export function makeCheck(
   if (register) return registerCheck(register, machine, source);
   if (memory) return memoryCheck(memory, machine, source);
   if (standby) return standbyCheck(standby, machine, source);
-  if (duration) return durationCheck(duration, () => machine.scheduler.now, source);
+  if (duration) return durationCheck(duration, () => machine.duration, source);
   return {
     expected: `the guest to have ${entry.status}`,
     verdict() {

@@ -112,6 +112,9 @@ export function standbyCheck(spec: StandbySpec, machine: Machine, source: Source
   const { name } = machine.board(spec.board, source).chip;
   let total = 0;
   let since: number | undefined;
+  let totalAtRest = 0;
+  const totalNow = (): number => total + (since === undefined ? 0 : machine.scheduler.now - since);
+  machine.restWatchers.push(() => (totalAtRest = totalNow()));
   return {
     expected: `${describeBounds(atLeast, atMost, source)} in standby`,
     listensTo: ['power'],
@@ -121,8 +124,8 @@ export function standbyCheck(spec: StandbySpec, machine: Machine, source: Source
       since = event.state === 'standby' ? event.time : undefined;
     },
     verdict() {
-      const { now } = machine.scheduler;
-      const time = total + now - (since ?? now);
+      const now = machine.duration;
+      const time = machine.restedAt === undefined ? totalNow() : totalAtRest;
       const enough = !atLeast || time >= spanToTime(atLeast, now);
       if (enough && (!atMost || time <= spanToTime(atMost, now))) return undefined;
       return `it was ${formatDuration(time)} (${((100 * time) / (now || 1)).toFixed(1)}%)`;
