@@ -1,9 +1,18 @@
 export type RunStatus = 'passed' | 'failed' | 'invalid' | 'hung' | 'interrupted';
 
+/** Where a run left its golden trace, and how. */
+export interface Departure {
+  time: number;
+  board: string;
+  source: string;
+  text: string;
+}
+
 export interface Outcome {
   status: RunStatus;
   /** Why the run ended, in one or more lines. */
   reason: string;
+  departure?: Departure;
 }
 
 /** Unwinds guest code that is still on the stack when the run ends. */

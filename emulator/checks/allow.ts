@@ -6,7 +6,7 @@ import type { Source } from '../input/source.js';
 import type { Machine } from '../machine/machine.js';
 import { checkDiagnosticCode } from './diagnostic-codes.js';
 
-export const allowanceField = () =>
+export const allowanceField = (): f.Field<Allowance> =>
   f.either(
     f.text(),
     f.struct({

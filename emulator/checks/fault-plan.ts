@@ -7,7 +7,7 @@ import { FAULT_NEVER_INJECTED } from './diagnostics.js';
 import type { PlannedFault } from './fault-fields.js';
 
 /** These strike the chip, not a wire, so a transfer on any bus can set them off. */
-const CHIP_WIDE: Partial<Record<FaultKind, string>> = {
+export const CHIP_WIDE: Partial<Record<FaultKind, string>> = {
   'interrupt-latency': 'nvic',
   'dma-stall': 'dma',
   reset: 'chip',
@@ -18,8 +18,13 @@ export function siteName({ board, name }: FaultSite): string {
   return qualify(board, name);
 }
 
-/** Arranges for one fault to be injected. */
-export function planFault(machine: Machine, planned: PlannedFault, source: Source): void {
+/** Arranges for one fault to be injected. `onInject` is told which bus set it off. */
+export function planFault(
+  machine: Machine,
+  planned: PlannedFault,
+  source: Source,
+  onInject?: (bus: string, fault: Fault) => void,
+): void {
   const { on, at, transfer, chance, ...fault } = planned;
   if ([at, transfer, chance].filter((when) => when !== undefined).length !== 1) {
     source.reject('a fault takes exactly one of at, transfer and chance');
@@ -33,19 +38,17 @@ export function planFault(machine: Machine, planned: PlannedFault, source: Sourc
   let injected = false;
   const inject = (): void => {
     injected = true;
-    machine.catchUp();
+    onInject?.(siteName(trigger), fault);
     target.inject(fault);
   };
   if (at !== undefined) {
-    machine.scheduler.timer(`fault ${fault.kind}`, inject).at(at);
+    machine.scheduler.timer(`fault ${fault.kind}`, () => (machine.catchUp(), inject())).at(at);
   } else {
     const random = machine.random.fork(`fault ${siteName(trigger)} ${source.keyPath}`);
     const earlier = trigger.onTransfer;
     trigger.onTransfer = (number) => {
       earlier?.(number);
-      if (number !== transfer && !(chance !== undefined && random.next() < chance)) return;
-      injected = true;
-      target.inject(fault);
+      if (number === transfer || (chance !== undefined && random.next() < chance)) inject();
     };
   }
   machine.finishers.push(() => {
@@ -80,9 +83,16 @@ function findSite(
     source.reject(`say with "on" where it strikes: ${able.map(siteName).join(', ')}`);
   }
   return (
-    sites.find((site) => siteName(site).toLowerCase() === name.toLowerCase()) ??
     sites.find((site) => site.board === name && site.name === CHIP_WIDE[fault.kind]) ??
-    source.at('on').reject(`no bus is named "${name}"; ${suggest(name, sites.map(siteName))}`)
+    findSiteNamed(machine, name, source.at('on'))
+  );
+}
+
+export function findSiteNamed(machine: Machine, name: string, source: Source): FaultSite {
+  const sites = machine.observatory.faultSites;
+  return (
+    sites.find((site) => siteName(site).toLowerCase() === name.toLowerCase()) ??
+    source.reject(`no bus is named "${name}"; ${suggest(name, sites.map(siteName))}`)
   );
 }
 

@@ -49,7 +49,10 @@ const stepShape = () => ({
   board: f.optional(f.text(), 'The board that the step concerns, where there are several.'),
   delay: f.optional(f.duration(), 'Lets simulated time pass.'),
   'wait-serial': f.optional(f.text(), 'Waits until the output contains this text.'),
-  timeout: f.optional(f.duration(), 'Fails the run if wait-serial waits this long, in simulated time.'),
+  timeout: f.optional(
+    f.duration(),
+    'Fails the run if wait-serial waits this long, in simulated time.',
+  ),
   'write-serial': f.optional(serialData(), 'Types text or bytes into the terminal.'),
   device: f.optional(f.text(), 'The terminal for write-serial, if not the one on uart0.'),
   'set-control': f.optional(

@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander';
+import { FAULT_KINDS, type FaultKind } from '../../bus/faults.js';
 import { parseDuration, parseInteger, parseNumber } from '../input/quantities.js';
 
 /** Parsers for the values of command-line options. */
@@ -42,6 +43,14 @@ export function pairsArgument(
 
 export function faultArgument(text: string, earlier: object[] = []): object[] {
   return [...earlier, pairsArgument(text)];
+}
+
+export function faultKindsArgument(text: string, earlier: FaultKind[] = []): FaultKind[] {
+  return listArgument(text, earlier).map(
+    (word) =>
+      FAULT_KINDS.find((kind) => kind === word.toLowerCase()) ??
+      refuse(`some of ${FAULT_KINDS.join(', ')}`),
+  );
 }
 
 export function shardArgument(text: string): { index: number; count: number } {

@@ -4,6 +4,7 @@ import { InputError } from '../input/input-error.js';
 import {
   durationArgument,
   faultArgument,
+  faultKindsArgument,
   shardArgument,
   integerArgument,
   listArgument,
@@ -38,6 +39,7 @@ function defineCommands(
   scenarioOptions(program.command('run'))
     .description('run a scenario, a guest or firmware')
     .option('--timeout <time>', 'wall-clock limit (default 60s; 0 for none)', timeoutArgument)
+    .option('--trial', 'judge the run with its --fault as a sweep would')
     .option('--vcd <file>', 'write the wires as a Value Change Dump')
     .option('--trace <file>', 'write every event as JSON Lines')
     .option('--report <file>', 'write a timeline of the run as one HTML file')
@@ -63,6 +65,7 @@ function defineCommands(
     .option('--junit <file>', 'write the results as JUnit XML')
     .option('--update', 'rewrite the golden traces that differ')
     .option('--sweep', 'also inject each kind of fault at each transfer in turn')
+    .option('--sweep-kinds <kind,...>', 'sweep with just these kinds of fault', faultKindsArgument)
     .option('--jobs <n>', 'worker threads (default: one for each core)', integerArgument(1, 256))
     .option('--shard <i/n>', 'run the ith of n equal parts, from 1', shardArgument)
     .option('--filter <text>', 'run those whose name or path contains this')

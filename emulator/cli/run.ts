@@ -1,4 +1,5 @@
 import { formatDiagnostic } from '../../bus/diagnostic-log.js';
+import { InputError } from '../input/input-error.js';
 import type { SessionOptions } from '../run/options.js';
 import { startBundler } from '../scenario/loader/bundle.js';
 import { mayHaveSource, readScenarioFile } from '../scenario/scenario-file.js';
@@ -6,6 +7,7 @@ import { printError, stdout } from './output.js';
 
 interface RunFlags extends SessionOptions {
   interactive?: boolean;
+  trial?: boolean;
   gdb?: number;
   board?: string;
   fault?: SessionOptions['faults'];
@@ -21,6 +23,14 @@ export default async function run(file: string, flags: RunFlags): Promise<number
     timeout: flags.timeout ?? (flags.interactive || flags.gdb !== undefined ? Infinity : undefined),
     stdout: (data) => stdout.write(data),
   };
+  if (flags.trial) {
+    if (!flags.fault) throw new InputError('--trial needs a --fault');
+    const { until, timeout, seed, allow } = flags;
+    const quiet = { until, timeout, seed, allow, writeFiles: false, sweep: 'reference' as const };
+    const undisturbed = await Session.open(await readScenarioFile(file), quiet, SERVICES);
+    options.sweep = await undisturbed.runAsReference();
+    options.writeFiles = false;
+  }
   const session = await Session.open(await readScenarioFile(file), options, SERVICES);
   const { observatory, control, output } = session.machine;
   observatory.events.on('diagnostic', ({ diagnostic }) => {

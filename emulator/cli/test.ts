@@ -1,21 +1,20 @@
 import { availableParallelism } from 'node:os';
-import { plural } from '../../bus/format.js';
-import { SECOND } from '../../scheduler/time.js';
+import type { FaultKind } from '../../bus/faults.js';
 import { InputError } from '../input/input-error.js';
 import { writeAtomically } from '../input/write.js';
 import { EXIT_CODES } from '../run/result.js';
-import { commandLine, flagsOf } from '../run/command-line.js';
 import { findScenarios, type FoundScenario } from '../testing/runner/discover.js';
 import type { Job } from '../testing/runner/job.js';
 import { checkJunitTarget, formatJunit, type TestCase } from '../testing/runner/junit.js';
 import { runJobs } from '../testing/runner/pool.js';
-import { planTrials } from '../testing/runner/sweep.js';
 import { TestReport } from './test-report.js';
+import { sweep } from './test-sweep.js';
 
 interface TestFlags {
   junit?: string;
   update?: boolean;
   sweep?: boolean;
+  sweepKinds?: FaultKind[];
   jobs?: number;
   shard?: { index: number; count: number };
   filter?: string;
@@ -63,9 +62,10 @@ export default async function test(paths: string[], flags: TestFlags): Promise<n
       report.progress('tests', index + 1, scenarios.length);
     },
   );
-  if (flags.sweep) {
+  if (flags.sweep || flags.sweepKinds) {
     for (const baseline of cases.filter(({ result }) => result.status === 'passed')) {
-      cases.push(...(await sweep(baseline, options, jobs, report)));
+      const settings = { options, jobs, kinds: flags.sweepKinds, report };
+      for (const trial of await sweep(baseline, settings)) cases.push(trial);
     }
   }
 
@@ -77,31 +77,4 @@ export default async function test(paths: string[], flags: TestFlags): Promise<n
     statuses.includes(status),
   );
   return EXIT_CODES[worst ?? 'passed'];
-}
-
-async function sweep(
-  { name, file, result: baseline }: TestCase,
-  options: Job['options'],
-  jobs: number,
-  report: TestReport,
-): Promise<TestCase[]> {
-  const trials = planTrials({ file, options }, baseline);
-  const cases: TestCase[] = [];
-  report.line(`\nsweep of ${name}: ${plural(trials.length, 'fault')}`);
-  await runJobs(trials, { jobs, keepsWorker: () => true }, (result, index) => {
-    const trial = trials[index];
-    const limit = /wall-clock|has not returned/.test(result.reason)
-      ? ['--timeout', `${Number(trial.options.timeout) / SECOND}s`]
-      : [];
-    const command = commandLine('run', file, ...flagsOf(trial.options), ...limit);
-    if (result.status !== 'passed') report.entry(trial.label, result, [result.reason, command]);
-    const reason = `${result.reason}\n${command}`;
-    cases.push({
-      name: `${name}: ${trial.label}`,
-      file,
-      result: { ...result, reason, output: '' },
-    });
-    report.progress('faults', index + 1, trials.length);
-  });
-  return cases;
 }

@@ -65,7 +65,13 @@ export class Debugger {
     const { until, seed, strict, allow, faults } = options;
     const workerData: WorkerSetup = {
       file,
-      options: { until: until === undefined ? until : toNanoseconds(until), seed, strict, allow, faults },
+      options: {
+        until: until === undefined ? until : toNanoseconds(until),
+        seed,
+        strict,
+        allow,
+        faults,
+      },
       commands: port2,
       flags: this.flags,
     };

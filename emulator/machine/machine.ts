@@ -68,6 +68,12 @@ export class Machine implements ChipPort {
     return this.boards.every(({ guest }) => guest.returned);
   }
 
+  /** Whether no software is running code. */
+  get asleep(): boolean {
+    for (const { guest } of this.boards) if (!guest.asleep) return false;
+    return true;
+  }
+
   /** A line for each task or core: what it waits for, and where. */
   describe(): string[] {
     return this.boards.flatMap(({ guest }) => guest.describe());

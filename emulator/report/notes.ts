@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../../bus/diagnostic-log.js';
 import type { EventOf, EventStream } from '../../bus/events.js';
+import type { Outcome } from '../../bus/run-control.js';
 import { RESET_WORDS } from '../../peripherals/power/reset-log.js';
 import { formatDuration } from '../../scheduler/time.js';
 import type { Note } from './format.js';
@@ -82,6 +83,10 @@ function faultNote({ time, board, source, fault }: EventOf<'fault'>): Note {
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => `, ${key} ${value}`);
   return { time, board, source, tone: 'fault', title: kind, text: `injected${details.join('')}` };
+}
+
+export function departureNotes({ departure }: Outcome): Note[] {
+  return departure ? [{ ...departure, tone: 'error', title: 'golden trace' }] : [];
 }
 
 export function diagnosticNote({ code, severity, message, ...rest }: Diagnostic): Note {

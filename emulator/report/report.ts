@@ -14,7 +14,13 @@ import { writeAtomically } from '../input/write.js';
 import type { Session } from '../run/session.js';
 import type { Recording } from './format.js';
 import { renderHtml } from './html.js';
-import { diagnosticNote, NOTE_LIMIT, recordConsole, recordFaults } from './notes.js';
+import {
+  departureNotes,
+  diagnosticNote,
+  NOTE_LIMIT,
+  recordConsole,
+  recordFaults,
+} from './notes.js';
 import { EDGE_LIMIT, Recorder, SPAN_LIMIT } from './recorder.js';
 
 /** Starts to record a run that has not begun. The summary will say what the report leaves out. */
@@ -39,7 +45,7 @@ export function recordReport(file: string, session: Session): void {
       passed: result.status === 'passed',
       boards,
       ...recorded,
-      diagnostics: result.diagnostics.map(diagnosticNote),
+      diagnostics: [...departureNotes(result), ...result.diagnostics.map(diagnosticNote)],
       faults: faults.notes,
       console: lines.notes,
     });

@@ -37,7 +37,8 @@ export class Endings {
   }
 
   haltAtUntil(): never {
-    const { status, reason } = this.outcomeAtRest(`ran until ${formatDuration(this.until ?? 0)}`);
+    const { now } = this.machine.scheduler;
+    const { status, reason } = this.outcomeAtRest(`ran until ${formatDuration(now)}`);
     return this.machine.control.halt(status, reason);
   }
 
@@ -62,7 +63,14 @@ export class Endings {
     if (this.until !== undefined) return 'the run has not reached until; raise the timeout';
     return this.machine.returned && !this.steps.done
       ? 'the guest has returned, but what it started goes on; give the step a timeout'
-      : 'the guest has not returned; set until, or raise the timeout';
+      : `${this.describeStillness()}; set until, or raise the timeout`;
+  }
+
+  private describeStillness(): string {
+    const { since } = this.stillness;
+    if (since === undefined || this.machine.scheduler.now - since < DRAIN_LIMIT)
+      return 'the guest has not returned';
+    return `the software has printed, sent and driven nothing since ${formatTime(since)}, and may be in a deadlock`;
   }
 
   /** Ends the run once all software has returned and the wires have fallen quiet. */

@@ -1,4 +1,5 @@
 import { SECOND } from '../../scheduler/time.js';
+import type { Reference } from '../checks/sweep/reference.js';
 
 /** The wall-clock limit. */
 export const DEFAULT_TIMEOUT = 60 * SECOND;
@@ -8,8 +9,6 @@ export interface SessionOptions {
   until?: number;
   /** On the host's clock; Infinity for none. */
   timeout?: number;
-  /** Simulated time after which a run with no `until` counts as hung. */
-  giveUpAt?: number;
   seed?: number;
   strict?: boolean;
   /** Diagnostic codes, in addition to the scenario's. */
@@ -25,4 +24,6 @@ export interface SessionOptions {
   faults?: readonly Record<string, unknown>[];
   /** Whether expectations and the golden trace are checked. `update` rewrites the trace. */
   checks?: 'all' | 'update' | 'none';
+  /** Makes it the undisturbed run of a sweep, or a trial that is judged against that. */
+  sweep?: 'reference' | Reference;
 }

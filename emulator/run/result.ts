@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../../bus/diagnostic-log.js';
-import type { RunStatus } from '../../bus/run-control.js';
+import type { Departure, RunStatus } from '../../bus/run-control.js';
 
 export const EXIT_CODES = {
   passed: 0,
@@ -15,6 +15,8 @@ export interface RunResult {
   exitCode: number;
   /** Why the run ended. */
   reason: string;
+  /** Where the run left its golden trace, if it did. */
+  departure?: Departure;
   /** Simulated ns. */
   time: number;
   /** What the guest printed. It is empty when the `stdout` option takes it instead. */

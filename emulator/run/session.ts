@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import type { Outcome } from '../../bus/run-control.js';
 import { StepRunner } from '../checks/steps.js';
+import { type Reference, ReferenceRecorder } from '../checks/sweep/reference.js';
 import { InputError } from '../input/input-error.js';
 import type { Machine, MachineOptions } from '../machine/machine.js';
 import { buildMachine, parseScenario } from '../scenario/build.js';
@@ -26,6 +27,7 @@ export interface Services {
 
 /** One run of one scenario, from building it to its result. */
 export class Session {
+  readonly steps: StepRunner;
   readonly endings: Endings;
   readonly loop: RunLoop;
   /** Each is given the result, and may add lines to its summary. */
@@ -43,6 +45,7 @@ export class Session {
     private readonly printed: string[],
   ) {
     const steps = new StepRunner(machine, scenario.steps, input.source.at('steps'));
+    this.steps = steps;
     this.endings = new Endings(machine, steps, options.until ?? scenario.until);
     this.loop = new RunLoop(
       machine,
@@ -98,6 +101,15 @@ export class Session {
   async run(): Promise<RunResult> {
     await this.loop.runUntil(Infinity);
     return this.finish();
+  }
+
+  /** Runs as the undisturbed run of a sweep. It takes the option `sweep: 'reference'`. */
+  async runAsReference(): Promise<Reference> {
+    const { machine, endings } = this;
+    const recorder = new ReferenceRecorder(machine, endings.until);
+    endings.atUntil = () => recorder.beginOvertime(() => endings.haltAtUntil());
+    const { status } = await this.run();
+    return recorder.finish(status === 'passed');
   }
 
   /** Ends the run if it has not ended, closes its files and judges it. */

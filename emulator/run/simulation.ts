@@ -39,6 +39,7 @@ export interface Scenario extends BoardSpec {
   steps?: readonly Record<string, unknown>[];
   faults?: readonly Record<string, unknown>[];
   expect?: readonly Record<string, unknown>[];
+  sweep?: { on?: readonly string[]; accept?: readonly string[]; patience?: string };
   golden?: string | Record<string, unknown>;
 }
 

@@ -3,9 +3,14 @@ import { isMainThread } from 'node:worker_threads';
 import { redirectConsole } from '../kernel/guest-console.js';
 import { running } from '../kernel/kernel.js';
 import { drainMicrotasks, microtasks } from '../kernel/microtasks.js';
+import { clearAsyncStack, takeOver } from './host-process.js';
 
 type SliceEnd = 'returned' | 'timeout' | 'interrupted';
 
+const STOPS: Record<string, SliceEnd | undefined> = {
+  ERR_SCRIPT_EXECUTION_TIMEOUT: 'timeout',
+  ERR_SCRIPT_EXECUTION_INTERRUPTED: 'interrupted',
+};
 const LONGEST_VM_TIMEOUT = 2 ** 31 - 1;
 
 const script = new Script('work()');
@@ -22,9 +27,8 @@ export function runSlice(
   onRejection: (error: unknown) => void,
 ): SliceEnd {
   const restoreConsole = redirectConsole();
-  const listeners = process.rawListeners('unhandledRejection');
   // Within a slice, a promise that nobody awaits is the guest's, and no concern of the host's.
-  process.removeAllListeners('unhandledRejection').on('unhandledRejection', onRejection);
+  const restoreListeners = takeOver('unhandledRejection', onRejection);
   scope ??= createContext({});
   scope.work = () => {
     try {
@@ -40,14 +44,14 @@ export function runSlice(
     return 'returned';
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') return 'timeout';
-    if (code === 'ERR_SCRIPT_EXECUTION_INTERRUPTED') return 'interrupted';
-    throw error;
+    const end = STOPS[code ?? ''];
+    if (end === undefined) throw error;
+    clearAsyncStack();
+    return end;
   } finally {
     scope.work = running.kernel = undefined;
     microtasks.draining = false;
-    process.removeAllListeners('unhandledRejection');
-    for (const listener of listeners) process.on('unhandledRejection', listener as () => void);
+    restoreListeners();
     restoreConsole();
   }
 }

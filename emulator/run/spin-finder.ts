@@ -1,5 +1,6 @@
 import { isMainThread, Worker } from 'node:worker_threads';
 import { currentGuestLine } from '../input/call-site.js';
+import { hostGlobal } from './host-process.js';
 
 /** A process may hold two copies of Tickwire, each with a watcher of its own. */
 const HOOK = `tickwire.findSpin.${Buffer.from(import.meta.url).toString('hex')}`;
@@ -45,7 +46,7 @@ export function findSpinAfter(delayMs: number): () => string | undefined {
 
 function startWatcher(): BigInt64Array {
   const shared = new BigInt64Array(new SharedArrayBuffer(8));
-  Object.defineProperty(globalThis, Symbol.for(HOOK), {
+  Object.defineProperty(hostGlobal, Symbol.for(HOOK), {
     configurable: true,
     value: () => void (line = currentGuestLine()),
   });

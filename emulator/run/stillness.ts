@@ -37,7 +37,7 @@ export class Stillness {
     const { scheduler, boards } = this.machine;
     const { now, nextDue } = scheduler;
     if (!this.hasFirmware && !scheduler.onlyOffChipArmed) return false;
-    if (nextDue === now || nextDue === Infinity || !this.asleep) return false;
+    if (nextDue === now || nextDue === Infinity || !this.machine.asleep) return false;
     let effort = 0;
     for (const { guest } of boards) effort += guest.effort ?? 0;
     if (this.since === undefined || effort !== this.effort) this.begin(effort);
@@ -50,11 +50,6 @@ export class Stillness {
     if (untried) this.lookAgainAt = untried.due;
     else this.machine.restedAt = this.settledAt;
     return !untried;
-  }
-
-  private get asleep(): boolean {
-    for (const { guest } of this.machine.boards) if (!guest.asleep) return false;
-    return true;
   }
 
   private begin(effort: number): void {
@@ -78,8 +73,8 @@ export class Stillness {
     events.on('console', () => this.noteWork());
     // A device may send, or move a pin, with no one listening.
     events.on('transfer', ({ written, address }) => {
-      if (written.length > 0 || address !== undefined || !this.asleep) this.noteWork();
+      if (written.length > 0 || address !== undefined || !this.machine.asleep) this.noteWork();
     });
-    events.on('pin', () => this.asleep || this.noteWork());
+    events.on('pin', () => this.machine.asleep || this.noteWork());
   }
 }

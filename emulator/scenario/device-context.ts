@@ -75,7 +75,7 @@ export function deviceContext<Options>(
     },
     now: () => scheduler.now,
     after(delay, action) {
-      const timer = scheduler.timer(`${name} timer`, action);
+      const timer = scheduler.offChipTimer(`${name} timer`, action);
       timer.after(requireTime('after', delay));
       return () => timer.cancel();
     },

@@ -3,6 +3,7 @@ import { expectationField } from '../checks/expectations/fields.js';
 import { faultField } from '../checks/fault-fields.js';
 import { goldenField } from '../checks/golden/fields.js';
 import * as f from '../input/fields.js';
+import { sweepField } from '../checks/sweep/fields.js';
 import { stepField } from '../checks/steps.js';
 import { chipShape } from '../machine/chip.js';
 
@@ -53,7 +54,10 @@ export const scenarioField = () =>
     ),
     strict: f.withDefault(f.boolean(), false, 'Fail the run on any warning.'),
     allow: f.withDefault(
- f.list(f.lazy(allowanceField)), [], 'Diagnostics that do not fail the run, even if it is strict.'),
+      f.list(f.lazy(allowanceField)),
+      [],
+      'Diagnostics that do not fail the run, even if it is strict.',
+    ),
     steps: f.withDefault(f.list(f.lazy(stepField)), [], 'What the test bench does, in order.'),
     faults: f.withDefault(f.list(f.lazy(faultField)), [], 'What to break, and when.'),
     expect: f.withDefault(
@@ -61,6 +65,7 @@ export const scenarioField = () =>
       [],
       'What must hold for the run to pass.',
     ),
+    sweep: f.optional(f.lazy(sweepField), 'What a sweep disturbs, and what it accepts.'),
     golden: f.optional(f.lazy(goldenField), 'A stored trace that the run must match.'),
   });
 

@@ -21,7 +21,10 @@ export function makeCheck(
   at: Source,
   previous?: Check,
 ): Check {
-  const keys = Object.entries(entry).filter(([, value]) => value !== undefined);
+  const keys = Object.entries(entry).filter(
+    ([key, value]) => value !== undefined && key !== 'always',
+  );
+  if (entry.always && entry.status) at.at('always').reject('status cannot be marked always');
   if (keys.length !== 1) {
     at.reject(`an expectation takes exactly one of ${Object.keys(expectationShape()).join(', ')}`);
   }
@@ -104,6 +107,7 @@ export function watchExpectations(
   entries: readonly Expectation[],
   machine: Machine,
   source: Source,
+  onlyAlways = false,
 ): (outcome: Outcome) => Outcome {
   const checks: Check[] = [];
   for (const [index, entry] of entries.entries()) {
@@ -114,15 +118,15 @@ export function watchExpectations(
       machine.catchUp();
       check.look?.();
     });
-    look.at(check.lookAt ?? Infinity);
+    if (!onlyAlways || entry.always) look.at(check.lookAt ?? Infinity);
   }
-  const expectsStatus = entries.some(({ status }) => status !== undefined);
+  const expectsStatus = !onlyAlways && entries.some(({ status }) => status !== undefined);
   return (outcome) => {
     const judged =
       outcome.status === 'passed' || (expectsStatus && ['failed', 'hung'].includes(outcome.status));
     if (!judged) return outcome;
     const failures = checks.flatMap((check, index) => {
-      const actual = check.verdict();
+      const actual = onlyAlways && !entries[index].always ? undefined : check.verdict();
       const { place } = source.at(index);
       return actual === undefined
         ? []

@@ -125,11 +125,16 @@ export const expectationShape = () => ({
   ),
 });
 
-export const expectationField = () => f.struct(expectationShape());
+const markedShape = () => ({
+  ...expectationShape(),
+  always: f.optional(f.boolean(), 'It must also hold in every trial of a sweep.'),
+});
+
+export const expectationField = () => f.struct(markedShape());
 
 type Spec<Make extends () => f.Shape> = f.ValuesOf<ReturnType<Make>>;
 
-export type Expectation = Spec<typeof expectationShape>;
+export type Expectation = Spec<typeof markedShape>;
 export type OccurrenceSpec = Partial<Spec<typeof occurrenceShape>>;
 export type ConsoleSpec = Partial<Spec<typeof consoleShape>>;
 export type TransferSpec = Spec<typeof transferShape>;

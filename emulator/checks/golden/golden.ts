@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { qualify } from '../../../bus/diagnostic-log.js';
 import type { SimEvent } from '../../../bus/events.js';
+import type { Departure } from '../../../bus/run-control.js';
 import { formatDuration, formatTime } from '../../../scheduler/time.js';
 import { InputError } from '../../input/input-error.js';
 import { MIB, readText } from '../../input/read.js';
@@ -9,6 +10,7 @@ import { describeTransfer, shorten } from '../describe-event.js';
 import type { Span } from '../expectations/fields.js';
 import { describeSpan, spanToTime } from '../expectations/state-checks.js';
 import { LineSplitter } from '../line-splitter.js';
+import { describeDifference, describeEntry, sourceOf } from './difference.js';
 import {
   formatEntry,
   formatGolden,
@@ -23,8 +25,8 @@ const CONTEXT_LINES = 3;
 
 interface Divergence {
   message: string;
-  /** When the run departed from the trace. Undefined if there is no trace yet. */
-  time?: number;
+  /** Undefined if there is no trace yet. */
+  departure?: Departure;
 }
 
 function describeEvent(event: SimEvent): string {
@@ -55,6 +57,10 @@ export class Golden {
   observe(event: SimEvent): void {
     if (event.kind === 'console') this.lines.add(event.board, event.text, event.time);
     else this.add(event.time, qualify(event.board, describeEvent(event)));
+  }
+
+  forgetAfter(time: number): void {
+    while (this.lastTime > time) this.lastTime -= (this.entries.pop() as GoldenEntry).gap;
   }
 
   /** Writes the trace unless it matches already, so that an update leaves no noise in git. */
@@ -93,19 +99,27 @@ export class Golden {
         show('actual', actual),
         ...entries.slice(index + 1, index + CONTEXT_LINES).map((entry) => show('  then', entry)),
       ];
-      return { message: message.join('\n'), time };
+      return {
+        message: message.join('\n'),
+        departure: {
+          time,
+          ...sourceOf(((actual ?? wanted) as GoldenEntry).text),
+          text: `${cause} (${file}:${line})`,
+        },
+      };
     }
     return undefined;
   }
 
   private difference(wanted?: GoldenEntry, actual?: GoldenEntry): string | undefined {
-    if (!wanted) return 'it has more events';
-    if (!actual) return 'it has fewer events';
-    if (wanted.text !== actual.text) return firstDifference(wanted.text, actual.text);
+    if (!wanted)
+      return `it has more events, starting with ${describeEntry((actual as GoldenEntry).text)}`;
+    if (!actual) return `it has fewer events, and lacks ${describeEntry(wanted.text)}`;
+    if (wanted.text !== actual.text) return describeDifference(wanted.text, actual.text);
     const late = actual.gap - wanted.gap;
     if (Math.abs(late) <= spanToTime(this.tolerance, Math.abs(wanted.gap))) return undefined;
     const how = `${formatDuration(Math.abs(late))} ${late > 0 ? 'late' : 'early'}`;
-    return `the event is ${how}, and the tolerance is ${describeSpan(this.tolerance)}`;
+    return `${describeEntry(actual.text)} is ${how}, and the tolerance is ${describeSpan(this.tolerance)}`;
   }
 
   private add(time: number, text: string): void {
@@ -127,12 +141,4 @@ function quote(text: string): string {
     /[\u2028\u2029]/g,
     (c) => `\\u${c.charCodeAt(0).toString(16)}`,
   );
-}
-
-/** Names the word, since a long line is shown cut short. */
-function firstDifference(wanted: string, actual: string): string {
-  const [a, b] = [wanted.split(' '), actual.split(' ')];
-  const index = a.findIndex((word, i) => word !== b[i]);
-  if (index < 0 || index >= b.length) return 'the event differs in length';
-  return `word ${index + 1} is ${shorten(b[index], 40)}, not ${shorten(a[index], 40)}`;
 }

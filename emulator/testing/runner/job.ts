@@ -5,6 +5,7 @@ import type { Outcome } from '../../../bus/run-control.js';
 import type { SessionOptions } from '../../run/options.js';
 import { type Services, Session } from '../../run/session.js';
 import { readScenarioFile } from '../../scenario/scenario-file.js';
+import type { Reference } from '../../checks/sweep/reference.js';
 import { siteName } from '../../checks/fault-plan.js';
 
 /** Only the end of a test's output is kept. */
@@ -24,6 +25,10 @@ export interface JobResult extends Outcome {
   diagnostics: string[];
   /** Where faults could have been injected, for a sweep. */
   sites: { name: string; kinds: readonly FaultKind[]; transfers: number }[];
+  /** From the undisturbed run of a sweep. */
+  reference?: Reference;
+  /** Whether a guest runs, which unlike firmware can keep simulated time from passing. */
+  hasGuest?: boolean;
 }
 
 /** What a worker sends: the wall-clock limit when a run starts, and then its result. */
@@ -31,6 +36,13 @@ export type WorkerMessage = { timeout: number } | { result: JobResult };
 
 export function resultWithoutRun(outcome: Outcome, seconds: number): JobResult {
   return { ...outcome, time: 0, seconds, output: '', diagnostics: [], sites: [] };
+}
+
+function sitesToSweep({ machine, scenario }: Session): JobResult['sites'] {
+  const chosen = scenario.sweep?.on?.map((name) => name.toLowerCase());
+  return machine.observatory.faultSites
+    .map((site) => ({ name: siteName(site), kinds: site.kinds, transfers: site.transfers }))
+    .filter(({ name }) => chosen?.includes(name.toLowerCase()) ?? true);
 }
 
 export async function runJob(
@@ -53,12 +65,8 @@ export async function runJob(
       services,
     );
     onStart(session.loop.timeout);
+    const reference = options.sweep === 'reference' ? await session.runAsReference() : undefined;
     const { status, reason, time, diagnostics } = await session.run();
-    const sites = session.machine.observatory.faultSites.map((site) => ({
-      name: siteName(site),
-      kinds: site.kinds,
-      transfers: site.transfers,
-    }));
     return {
       status,
       reason,
@@ -66,7 +74,9 @@ export async function runJob(
       seconds: seconds(),
       output,
       diagnostics: diagnostics.map(formatDiagnostic),
-      sites,
+      sites: sitesToSweep(session),
+      reference,
+      hasGuest: session.machine.boards.some(({ guest }) => guest.effort !== undefined),
     };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
