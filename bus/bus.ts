@@ -30,6 +30,9 @@ interface LazyModel {
   catchUp(): void;
 }
 
+/** Names the feature behind a register that the chip has and a block's table lacks. */
+type MissingFeatureAt = (block: string, offset: number) => string | undefined;
+
 const PAGE_BITS = 12;
 const PERIPHERAL_FIRST_PAGE = 0x40000;
 const PERIPHERAL_PAGES = 256;
@@ -46,8 +49,11 @@ export class Bus {
   private readonly farPages = new Map<number, MappedBlock>();
   private lazyModels: readonly LazyModel[] = [];
 
-  /** `explainHole` says what the real chip has at an unmapped address, if anything. */
-  constructor(private readonly explainHole?: (address: number) => string | undefined) {}
+  constructor(
+    /** Says what the real chip has at an unmapped address, if anything. */
+    private readonly explainHole?: (address: number) => string | undefined,
+    private readonly missingFeatureAt?: MissingFeatureAt,
+  ) {}
 
   mapRegisters(name: string, base: number, registers: RegisterFile, gate = new Line(true)): void {
     const block = { name, base, registers, gate };
@@ -157,7 +163,7 @@ export class Bus {
   ): RegisterCell | undefined {
     const cell = block.registers.byWord[(address - block.base) >> 2];
     if (cell === undefined || !block.gate.level || (address & (size - 1)) !== 0) {
-      refuse(block, address, size, write);
+      refuse(block, address, size, write, this.missingFeatureAt);
     }
     return cell;
   }
@@ -186,7 +192,13 @@ function extract(word: number, address: number, size: AccessSize): number {
 }
 
 /** Faults as the chip would, or else reports a hole in the register table. */
-function refuse(block: MappedBlock, address: number, size: AccessSize, write: boolean): void {
+function refuse(
+  block: MappedBlock,
+  address: number,
+  size: AccessSize,
+  write: boolean,
+  missingFeatureAt?: MissingFeatureAt,
+): void {
   if (!block.gate.level) {
     const remedy = 'open its driver or enable it in CLKCTL first';
     throw new BusFault(address, write, `the clock of ${block.name} is off; ${remedy}`);
@@ -195,6 +207,8 @@ function refuse(block: MappedBlock, address: number, size: AccessSize, write: bo
     throw new BusFault(address, write, `a ${size * 8}-bit access to ${block.name} must be aligned`);
   }
   const offset = hex(address - block.base, 3);
+  const feature = missingFeatureAt?.(block.name, address - block.base);
+  if (feature) return block.registers.probe.unmodelled(`${feature} at offset ${offset}`);
   const message = `no register is modelled at offset ${offset}; it reads as 0 and ignores writes`;
   block.registers.probe.report(REGISTER_NOT_MODELLED, message, offset);
 }

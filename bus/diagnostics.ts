@@ -16,6 +16,14 @@ export const REGISTER_NOT_MODELLED: DiagnosticType = {
   remedy: 'Check the offset and the bits against the register reference.',
 };
 
+export const STAND_IN_VALUE: DiagnosticType = {
+  code: 'stand-in-value',
+  severity: 'warning',
+  meaning:
+    'The software read a value that Tickwire does not know, and got a constant in its place.',
+  remedy: 'Check that nothing depends on the value, and then list the code under `allow`.',
+};
+
 export const REGISTER_READ_ONLY: DiagnosticType = {
   code: 'register-read-only',
   severity: 'warning',

@@ -1,4 +1,4 @@
-import { REGISTER_NOT_MODELLED, REGISTER_READ_ONLY } from './diagnostics.js';
+import { REGISTER_NOT_MODELLED, REGISTER_READ_ONLY, STAND_IN_VALUE } from './diagnostics.js';
 import { hex } from './format.js';
 import type { Probe } from './probe.js';
 import type { Field, Register, RegisterTable } from './registers.js';
@@ -50,7 +50,7 @@ export class RegisterCell {
     }
     this.value = register.reset;
     this.computed = hooks?.value;
-    this.onRead = hooks?.read ?? hooks?.value;
+    this.onRead = register.standIn ? () => this.readStandIn() : (hooks?.read ?? hooks?.value);
     this.onWrite = hooks?.write;
     this.storedMask = stored;
     this.clearMask = clear;
@@ -98,6 +98,13 @@ export class RegisterCell {
       onWrite?.(written, previous, lanes);
       watcher();
     };
+  }
+
+  private readStandIn(): number {
+    const { name, standIn } = this.register;
+    const message = `${name} is a stand-in: ${standIn}; do not let the software depend on it`;
+    this.probe.report(STAND_IN_VALUE, message, name);
+    return this.peek();
   }
 
   private reportUnmodelled(changed: number): void {

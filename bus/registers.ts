@@ -49,6 +49,8 @@ export interface RegisterSpec {
   reset?: number;
   /** One line for the reference page and the SVD file. */
   about?: string;
+  /** Why what it reads is not what a chip would give. A read then draws a warning. */
+  standIn?: string;
   /** Upper-case names. */
   fields: Record<string, Field>;
 }
@@ -58,6 +60,7 @@ export interface Register {
   readonly offset: number;
   readonly reset: number;
   readonly about: string;
+  readonly standIn?: string;
   readonly fields: Readonly<Record<string, Field>>;
 }
 
@@ -72,8 +75,8 @@ export function defineRegisters<Specs extends Record<string, RegisterSpec>>(
   specs: Specs,
 ): Defined<Specs> {
   const table: Record<string, Register> = {};
-  for (const [name, { offset, reset = 0, about = '', fields }] of Object.entries(specs)) {
-    table[name] = { name, offset, reset, about, fields, ...fields };
+  for (const [name, { offset, reset = 0, about = '', standIn, fields }] of Object.entries(specs)) {
+    table[name] = { name, offset, reset, about, standIn, fields, ...fields };
   }
   // V8 keeps an object that was built key by key as a hash table. A copy gets fixed fields.
   return { ...table } as Defined<Specs>;

@@ -48,6 +48,8 @@ export interface ChipDescription {
   readonly clocks: { readonly cpu: number; readonly peripheral: number };
   /** `fcfg` holds the factory's values, and `ccfg` the customer's boot configuration. */
   readonly memories: Readonly<Record<'flash' | 'sram' | 'rom' | 'fcfg' | 'ccfg', Region>>;
+  /** Where FCFG holds the chip's addresses and numbers, and the number of the part. */
+  readonly identity?: { readonly offset: number; readonly partId: number };
   /** The address of each block, and of the memories inside blocks. */
   readonly base: Readonly<Record<string, number>>;
   /** The exception number of each interrupt line. */

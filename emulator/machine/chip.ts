@@ -9,6 +9,7 @@ import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
 import { explainUnmapped } from '../../peripherals/description.js';
 import type { Shape, ValuesOf } from '../../peripherals/fields.js';
 import { GPIO } from '../../peripherals/gpio/block.js';
+import { missingFeatureAt } from '../../peripherals/missing-registers.js';
 import type { Peripheral } from '../../peripherals/peripheral.js';
 import { isCold, Resets } from '../../peripherals/power/resets.js';
 import type { Random } from '../../scheduler/random.js';
@@ -48,7 +49,7 @@ export class Chip implements ChipFrame, Hardware {
   readonly observatory: Observatory;
   readonly control: RunControl;
   readonly random: Random;
-  readonly bus = new Bus((address) => explainUnmapped(this.description, address));
+  readonly bus = new Bus((address) => explainUnmapped(this.description, address), missingFeatureAt);
   readonly interrupts = new InterruptController();
   readonly flash: Memory;
   readonly ram: Memory;

@@ -31,6 +31,8 @@ export class Converter {
   }
 
   convert(input: number, time: number, reference: number, bits: number): number {
+    if (input >= ANALOG_INPUTS && input !== SUPPLY_INPUT)
+      this.probe.unmodelled(`the internal input ${input} (MEMCTL.CHANSEL)`);
     const volts = this.voltsAt(input, time);
     const highest = (1 << bits) - 1;
     const ideal = (volts / reference) * highest;

@@ -97,7 +97,7 @@ export const ADC_REGISTERS = defineRegisters({
       DF: rw(0),
       RES: rw(1, 2),
       DMAEN: rw(8),
-      FIFOEN: unmodelled(rw(10)),
+      FIFOEN: unmodelled(rw(10), 'the FIFO of results'),
       STARTADD: rw(16, 5),
       ENDADD: rw(24, 5),
     },

@@ -1,4 +1,3 @@
-import { REGISTER_NOT_MODELLED } from '../../bus/diagnostics.js';
 import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import { RegisterFile } from '../../bus/register-file.js';
@@ -60,8 +59,7 @@ export class TriggerTimer {
     this.clock = undefined;
     if (mode === TIMER_MODE.off || !gate.level || standby.level) return;
     if (mode !== TIMER_MODE.periodic || (ADCTRG.value & ~TIMER_TRIGGER.zero) !== 0) {
-      const message = `only CTL.MODE 2 with ADCTRG.SRC 0 or 2 is modelled; the timer stays off`;
-      probe.report(REGISTER_NOT_MODELLED, message);
+      probe.unmodelled('any use of the timer but CTL.MODE 2 with ADCTRG.SRC 0 or 2');
       return;
     }
     this.clock = new Clock(this.port.clockHz, scheduler.now);

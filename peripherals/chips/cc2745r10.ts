@@ -77,6 +77,7 @@ export const CC2745R10: ChipModel = {
   family: 'CC27xx',
   core: { name: 'CM33', priorityBits: 4, fpu: true },
   clocks: { cpu: 96_000_000, peripheral: 48_000_000 },
+  identity: { offset: 96, partId: 0xe8_af23 },
   memories: {
     flash: { base: 0x0000_0000, size: 0x10_0000 },
     sram: { base: 0x2000_0000, size: 0x2_8800 },

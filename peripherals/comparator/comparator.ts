@@ -88,6 +88,8 @@ export class Comparator {
     this.difference = new Mix();
     if (this.config.has(EN)) {
       const [positive, negative] = this.terminals();
+      if (positive.name === 'open' && this.config.get(PSEL) !== 0)
+        this.port.probe.unmodelled('the analog test bus (LPCMPCFG.PSEL)');
       this.difference.add(positive.waveforms, positive.ratio);
       this.difference.add(negative.waveforms, -negative.ratio);
     }

@@ -49,7 +49,7 @@ export const UART_REGISTERS = defineRegisters({
   UARTILPR: {
     offset: 0x20,
     about: 'The divisor for low-power IrDA.',
-    fields: { ILPDVSR: unmodelled(rw(0, 8)) },
+    fields: { ILPDVSR: rw(0, 8) },
   },
   IBRD: {
     offset: 0x24,
@@ -72,8 +72,8 @@ export const UART_REGISTERS = defineRegisters({
       FEN: rw(4),
       WLEN: rw(5, 2),
       SPS: rw(7),
-      TXBRKSYNC: unmodelled(rw(8)),
-      DELIM: unmodelled(rw(9, 2)),
+      TXBRKSYNC: unmodelled(rw(8), 'the LIN header'),
+      DELIM: rw(9, 2),
     },
   },
   CTL: {
@@ -82,11 +82,11 @@ export const UART_REGISTERS = defineRegisters({
     about: 'Enables, internal loopback and flow control. FCEN gives TX a FIFO of 16.',
     fields: {
       UARTEN: rw(0),
-      SIREN: unmodelled(rw(1)),
-      SIRLP: unmodelled(rw(2)),
-      LINEN: unmodelled(rw(3)),
-      ABDEN: unmodelled(rw(4)),
-      DORMEN: unmodelled(rw(5)),
+      SIREN: unmodelled(rw(1), 'IrDA'),
+      SIRLP: rw(2),
+      LINEN: unmodelled(rw(3), 'LIN'),
+      ABDEN: unmodelled(rw(4), 'baud rate detection'),
+      DORMEN: unmodelled(rw(5), 'dormant mode'),
       FCEN: rw(6),
       LBE: rw(7),
       TXE: rw(8),

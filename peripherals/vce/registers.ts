@@ -64,7 +64,7 @@ export const VCE_REGISTERS = defineRegisters({
   ENABLE: {
     offset: 0x800,
     about: 'Lets the sequencer run; clearing it abandons the command',
-    fields: { TOPSM: rw(0), LSE: unmodelled(rw(1)) },
+    fields: { TOPSM: rw(0), LSE: unmodelled(rw(1), 'the load/store engine') },
   },
   INIT: {
     offset: 0x808,

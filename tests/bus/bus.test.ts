@@ -89,7 +89,7 @@ describe('Bus', () => {
   it('tells what is not modelled from what the guest did wrong, and counts repeats', () => {
     for (const offset of [4, 8, 8, 12]) bus.write(BASE + offset, 0x2000, 4);
     expect(messages()).to.have.lengthOf(3);
-    expect(messages()[0]).to.match(/^register-not-modelled MIXED.ODD/);
+    expect(messages()[0]).to.match(/^feature-not-modelled MIXED.ODD/);
     expect(messages()[1]).to.match(/^register-read-only FIFO/);
     expect(messages()[2]).to.match(/^register-not-modelled .*0x00C/);
     expect(observatory.diagnostics.entries[1].count).to.equal(2);

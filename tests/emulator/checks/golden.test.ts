@@ -34,7 +34,9 @@ describe('golden traces', () => {
   it('show the first divergence in context', async () => {
     const { exitCode, reason } = await compare(saver({ value: 43 }), VERSION_1);
     expect(exitCode).to.equal(1);
-    expect(reason).to.match(/run\.golden:5 at 0\.\d+ ms: in the transfer with eeprom on i2c0, byte 2 of the 2 written is 0x2B, not 0x2A/);
+    expect(reason).to.match(
+      /run\.golden:5 at 0\.\d+ ms: in the transfer with eeprom on i2c0, byte 2 of the 2 written is 0x2B, not 0x2A/,
+    );
     expect(reason).to.match(
       /dio28 high\n\s+golden .* 03 2A ok\n\s+actual .* 03 2B ok\n\s+then .*dio9/,
     );

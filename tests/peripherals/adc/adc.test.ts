@@ -149,6 +149,9 @@ describe('the ADC', () => {
           expect(read32(address)).to.be.within(0, 0xffff_ffff);
         }
       },
-      { devices: [{ type: 'analog-sine', frequency: '100kHz' }, { type: 'analog-noise' }] },
+      {
+        devices: [{ type: 'analog-sine', frequency: '100kHz' }, { type: 'analog-noise' }],
+        allow: ['feature-not-modelled'],
+      },
     ));
 });

@@ -89,7 +89,7 @@ describe('SYSTIM and the RTC', () => {
         await createSemaphore().pend();
       },
     });
-    expect([result.status, result.time < 2001 * MS]).to.eql(['hung', true]);
+    expect([result.status, result.reason.slice(0, 8)]).to.eql(['hung', 'deadlock']);
   });
 
   it('raise a parked channel and the overflow once their time has come', () =>
@@ -138,8 +138,8 @@ describe('CKMD', () => {
     }));
 
   it('says that the watchdog is not modelled', async () => {
-    const result = await runGuest(() => write32(CKMD + 0x300, 1000));
-    expect(codesOf(result)).to.eql(['register-not-modelled']);
+    const result = await simulate({ guest: () => write32(CKMD + 0x300, 1000) });
+    expect([result.exitCode, codesOf(result)]).to.eql([1, ['feature-not-modelled']]);
   });
 });
 
@@ -152,10 +152,13 @@ describe('the system blocks and the pins', () => {
       minLength: 300,
     });
     const property = fc.asyncProperty(writes, async (writes) => {
-      await runGuest(async () => {
-        for (const [block, word, value] of writes) write32(BASE[block] + 4 * word, value);
-        await usleep(5000);
-      });
+      await runGuest(
+        async () => {
+          for (const [block, word, value] of writes) write32(BASE[block] + 4 * word, value);
+          await usleep(5000);
+        },
+        { allow: ['feature-not-modelled'] },
+      );
     });
     return fc.assert(property, { seed: 8, numRuns: 10 });
   });

@@ -151,6 +151,7 @@ describe('random use of the UART', () => {
           guest,
           devices: [LOOPBACK, { type: 'terminal' }],
           steps: typing(pattern(50)),
+          allow: ['feature-not-modelled'],
         });
         expect(result.status, result.summary).to.equal('passed');
       }),
