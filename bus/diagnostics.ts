@@ -4,7 +4,7 @@ export const FEATURE_NOT_MODELLED: DiagnosticType = {
   code: 'feature-not-modelled',
   severity: 'error',
   meaning:
-    'The software used something that the chip has and Tickwire lacks, and that would change what the software does. The run ends there, since a pass would prove nothing.',
+    'The software used something that the chip has and Tickwire lacks, and that would change what the software does. The run fails, since a pass would prove nothing.',
   remedy: 'Build without the feature, or list the code under `allow` to run on without it.',
 };
 

@@ -1,10 +1,14 @@
 import { type Diagnostic, formatDiagnostic } from '../../bus/diagnostic-log.js';
 import { FEATURE_NOT_MODELLED } from '../../bus/diagnostics.js';
 import type { Outcome } from '../../bus/run-control.js';
+import { MS } from '../../scheduler/time.js';
 import * as f from '../input/fields.js';
 import type { Source } from '../input/source.js';
 import type { Machine } from '../machine/machine.js';
 import { checkDiagnosticCode } from './diagnostic-codes.js';
+
+/** Time for what the software has printed to get out, and for further gaps to show. */
+const GRACE_AFTER_GAP = 100 * MS;
 
 export const allowanceField = (): f.Field<Allowance> =>
   f.either(
@@ -25,10 +29,13 @@ export class DiagnosticPolicy {
     private readonly machine: Machine,
     private readonly strict: boolean,
   ) {
-    machine.observatory.events.on('diagnostic', ({ diagnostic }) => {
-      // What the software does from here on is not what it would do on the chip.
-      if (diagnostic.code === FEATURE_NOT_MODELLED.code && this.fails(diagnostic))
-        machine.control.end('failed', describeGap(diagnostic));
+    const { scheduler, observatory, control } = machine;
+    // What the software does after a gap is not what it would do on the chip.
+    const end = scheduler.limitTimer('end after a gap', () =>
+      control.halt('failed', FEATURE_NOT_MODELLED.code),
+    );
+    observatory.events.on('diagnostic', ({ diagnostic }) => {
+      if (this.isGap(diagnostic) && !end.armed) end.after(GRACE_AFTER_GAP);
     });
   }
 
@@ -42,10 +49,21 @@ export class DiagnosticPolicy {
 
   judge(outcome: Outcome): Outcome {
     const fatal = this.machine.observatory.diagnostics.entries.filter((it) => this.fails(it));
+    const gaps = fatal.filter((it) => this.isGap(it));
+    // A hang or a failure that follows a gap may well be the gap's doing.
+    if (gaps.length > 0 && outcome.status !== 'invalid' && outcome.status !== 'interrupted') {
+      const told = outcome.status === 'passed' || outcome.reason === FEATURE_NOT_MODELLED.code;
+      const lines = [...gaps.map(describeGap), ...(told ? [] : [`then: ${outcome.reason}`])];
+      return { status: 'failed', reason: lines.join('\n  ') };
+    }
     if (outcome.status !== 'passed' || fatal.length === 0) return outcome;
     const codes = [...new Set(fatal.map(({ code }) => code))].join(', ');
     const reason = this.strict ? `strict mode does not allow ${codes}` : codes;
     return { status: 'failed', reason };
+  }
+
+  private isGap(diagnostic: Diagnostic): boolean {
+    return diagnostic.code === FEATURE_NOT_MODELLED.code && this.fails(diagnostic);
   }
 
   private fails(diagnostic: Diagnostic): boolean {

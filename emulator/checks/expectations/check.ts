@@ -1,4 +1,5 @@
 import type { EventKind, SimEvent } from '../../../bus/events.js';
+import type { Outcome } from '../../../bus/run-control.js';
 
 /** One expectation at work. It sees events as they come and keeps little, so memory stays flat. */
 export interface Check {
@@ -12,5 +13,5 @@ export interface Check {
   /** When it was first met, for the `within` of the next check. */
   readonly metAt?: number;
   /** At the end of the run: undefined if it is met, or else what happened instead. */
-  verdict(): string | undefined;
+  verdict(outcome?: Outcome): string | undefined;
 }

@@ -54,8 +54,8 @@ export function makeCheck(
   if (duration) return durationCheck(duration, () => machine.duration, source);
   return {
     expected: `the guest to have ${entry.status}`,
-    verdict() {
-      const { status, reason } = machine.control.outcome as Outcome;
+    verdict(outcome) {
+      const { status, reason } = outcome ?? (machine.control.outcome as Outcome);
       return status === entry.status ? undefined : `it ${status}: ${reason}`;
     },
   };
@@ -126,7 +126,7 @@ export function watchExpectations(
       outcome.status === 'passed' || (expectsStatus && ['failed', 'hung'].includes(outcome.status));
     if (!judged) return outcome;
     const failures = checks.flatMap((check, index) => {
-      const actual = onlyAlways && !entries[index].always ? undefined : check.verdict();
+      const actual = onlyAlways && !entries[index].always ? undefined : check.verdict(outcome);
       const { place } = source.at(index);
       return actual === undefined
         ? []
