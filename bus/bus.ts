@@ -100,7 +100,7 @@ export class Bus {
       value = this.memoryFor(address, size, false).read(address, size);
     } else {
       const cell = this.cellFor(block, address, size, false);
-      value = cell === undefined ? 0 : extract(cell.read(), address, size);
+      value = cell === undefined ? 0 : extract(cell.read(size), address, size);
     }
     if (this.hooks.length !== 0) this.runHooks(address, size, value, false);
     return value;

@@ -6,8 +6,8 @@ import type { Field, Register, RegisterTable } from './registers.js';
 export interface RegisterHooks {
   /** Computes the value without side effects, for reads and peeks. Default: the stored value. */
   value?: () => number;
-  /** Serves a real read, where that has a side effect such as popping a FIFO. */
-  read?: () => number;
+  /** Serves a real read, where that has a side effect such as popping a FIFO. `size` is in bytes. */
+  read?: (size: number) => number;
   /**
    * Runs after the stored value has been updated. `written` holds the bits as they came over the
    * bus, `previous` the stored value before, `lanes` a mask of the bytes that the access covered.
@@ -76,8 +76,8 @@ export class RegisterCell {
     return this.computed === undefined ? this.value : this.computed();
   }
 
-  read(): number {
-    return this.onRead === undefined ? this.value : this.onRead();
+  read(size: number): number {
+    return this.onRead === undefined ? this.value : this.onRead(size);
   }
 
   write(written: number, lanes: number): void {

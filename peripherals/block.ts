@@ -3,7 +3,9 @@ import type { InterruptController } from '../bus/interrupts.js';
 import type { Line } from '../bus/line.js';
 import type { Memory } from '../bus/memory.js';
 import type { Probe } from '../bus/probe.js';
+import type { Random } from '../scheduler/random.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
+import type { Cryptography } from './cryptography.js';
 import type { ChipDescription } from './description.js';
 import type { FieldKit, Shape, ValuesOf } from './fields.js';
 import type { Peripheral } from './peripheral.js';
@@ -22,6 +24,8 @@ export interface ChipFrame {
   /** High while the chip is in standby, when its fast clocks are stopped. */
   readonly standby: Line;
   readonly resets: Resets;
+  readonly random: Random;
+  readonly cryptography: Cryptography;
   /** Each adds lines to the closing summary. */
   readonly summaries: (() => string[])[];
   /** While one is true, a run whose guest has returned goes on, so that the last bits get out. */

@@ -19,6 +19,7 @@ import { FIELD_KIT } from '../input/field-kit.js';
 import type * as f from '../input/fields.js';
 import type { Hardware } from '../kernel/kernel.js';
 import type { RunControl } from '../../bus/run-control.js';
+import { CRYPTOGRAPHY } from './cryptography.js';
 
 /** What a chip needs of the machine that it is in. */
 export interface ChipPort {
@@ -50,6 +51,7 @@ export class Chip implements ChipFrame, Hardware {
   readonly control: RunControl;
   readonly random: Random;
   readonly bus = new Bus((address) => explainUnmapped(this.description, address), missingFeatureAt);
+  readonly cryptography = CRYPTOGRAPHY;
   readonly interrupts = new InterruptController();
   readonly flash: Memory;
   readonly ram: Memory;

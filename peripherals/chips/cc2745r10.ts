@@ -1,9 +1,11 @@
 import { ADC } from '../adc/block.js';
+import { AES } from '../aes/block.js';
 import type { ChipModel } from '../block.js';
 import { BOARD } from '../board/board.js';
 import { COMPARATOR } from '../comparator/block.js';
 import { DMA } from '../dma/block.js';
 import { GPIO } from '../gpio/block.js';
+import { HSM } from '../hsm/block.js';
 import { I2C } from '../i2c/block.js';
 import { I2S } from '../i2s/block.js';
 import { POWER } from '../power/block.js';
@@ -33,13 +35,16 @@ export const BASE = {
   uart1: 0x4003_5000,
   i2c0: 0x4003_8000,
   adc: 0x4005_0000,
+  hsmctl: 0x4005_3000,
   radio: 0x4008_0000,
+  aes: 0x400c_0000,
   i2s0: 0x400c_1000,
   dma: 0x400c_4000,
   vce: 0x400d_2000,
   vceMicrocode: 0x400d_3000,
   vceRam0: 0x400e_0000,
   vceRam1: 0x400e_2000,
+  hsm: 0x400f_0000,
 } as const;
 
 /** Exception numbers. Those named `cpuirq` carry whichever event EVTSVT routes to them. */
@@ -52,6 +57,7 @@ export const EXCEPTION = {
   gpio: 21,
   radio: 22,
   dma: 24,
+  aes: 25,
   spi0: 26,
   uart0: 27,
   i2c0: 28,
@@ -62,6 +68,7 @@ export const EXCEPTION = {
   uart1: 38,
   spi1: 39,
   vce: 40,
+  hsm: 41,
   pmu: 44,
   ckm: 45,
   rtc: 46,
@@ -95,6 +102,8 @@ export const CC2745R10: ChipModel = {
     ADC,
     COMPARATOR,
     VCE,
+    AES,
+    HSM,
     RADIO,
     SYSTEM,
     POWER,
@@ -112,9 +121,11 @@ export const CC2745R10: ChipModel = {
     spi0: 10,
     spi1: 11,
     adc: 14,
+    aes: 16,
     dma: 17,
     i2s0: 20,
     lgpt3: 30,
+    hsm: 32 + 4,
     vce: 32 + 5,
   },
   pins: {
@@ -191,6 +202,7 @@ export const CC2745R10: ChipModel = {
       adcEvent: 25,
       dma: 28,
       dmaError: 29,
+      aes: 30,
       uart0: 31,
       i2c0: 32,
       systim0: 35,
@@ -219,6 +231,8 @@ export const CC2745R10: ChipModel = {
     dmaTriggers: {
       spi0tx: { id: 0, channels: [0] },
       spi0rx: { id: 1, channels: [1] },
+      aesA: { id: 3, channels: [4] },
+      aesB: { id: 4, channels: [5] },
       adc: { id: 5, channels: [5, 3] },
       uart0tx: { id: 6, channels: [2] },
       uart0rx: { id: 7, channels: [3] },
@@ -232,16 +246,13 @@ export const CC2745R10: ChipModel = {
     ['TCM', 0x4000_7000, 0x1000],
     ['DBGSS', 0x4000_f000, 0x1000],
     ['the flash controller', 0x4002_1000, 0x1000],
-    ['HSM', 0x4005_3000, 0x1000],
     ['LGPT0', 0x4006_0000, 0x1000],
     ['LGPT1', 0x4006_1000, 0x1000],
     ['LGPT2', 0x4006_2000, 0x1000],
     ['LGPT3', 0x4006_3000, 0x1000],
     ['the radio core (LRFD)', 0x4008_0000, 0x2_0000],
-    ['AES', 0x400c_0000, 0x1000],
     ['SRAMCTRL', 0x400c_5000, 0x1000],
     ['CANFD', 0x400d_0000, 0x2000],
-    ['HSMCRYPTO', 0x400f_0000, 0x1_0000],
     ['the non-secure alias of the peripherals', 0x5000_0000, 0x10_0000],
     ['ITM', 0xe000_0000, 0x1000],
     ['FPB', 0xe000_2000, 0x1000],

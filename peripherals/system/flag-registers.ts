@@ -2,13 +2,14 @@ import { type Field, type RegisterSpec, ro, rw, wo } from '../../bus/registers.j
 
 export type FlagRegister = 'IMASK' | 'RIS' | 'MIS' | 'ISET' | 'ICLR' | 'IMSET' | 'IMCLR';
 
-/** The seven registers, from 0x44 on, with which many of the chip's blocks show their events. */
+/** The seven registers, usually from 0x44 on, with which many of the chip's blocks show their events. */
 export function flagRegisters(
   fields: (make: typeof rw) => Record<string, Field>,
   spacing = 4,
+  first = 0x44,
 ): Record<FlagRegister, RegisterSpec> {
   const register = (index: number, make: typeof rw, about: string): RegisterSpec => ({
-    offset: 0x44 + index * spacing,
+    offset: first + index * spacing,
     about,
     fields: fields(make),
   });

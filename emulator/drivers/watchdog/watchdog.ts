@@ -28,7 +28,7 @@ export interface Watchdog_Params {
 export type Watchdog_Handle = Readonly<{ index: number }>;
 
 const HANDLE: Watchdog_Handle = Object.freeze({ index: CONFIG_WATCHDOG_0 });
-const DRIVER = new Instances<{ ticks: number }>('Watchdog', ['ckmd'], [HANDLE]);
+const DRIVER = new Instances<{ ticks: number }, Watchdog_Handle>('Watchdog', ['ckmd'], [HANDLE]);
 /** One second, as SysConfig has it. */
 const FIRST_RELOAD = SLOW_CLOCK.hz;
 
@@ -59,12 +59,11 @@ export function Watchdog_open(
   index: number,
   params?: Partial<Watchdog_Params> | null,
 ): Watchdog_Handle | null {
-  const opened = DRIVER.open(index, (kernel) => {
+  return DRIVER.open(index, (kernel) => {
     writeUnlocked(kernel, TEST, Number(params?.debugStallMode !== Watchdog_DEBUG_STALL_OFF));
     writeUnlocked(kernel, CNT, FIRST_RELOAD);
     return { ticks: FIRST_RELOAD };
   });
-  return opened ? HANDLE : null;
 }
 
 /** Feeds it. */
