@@ -69,6 +69,12 @@ export class Bus {
     this.blocks.push(block);
   }
 
+  unmapRegisters(block: MappedBlock): void {
+    this.blocks.splice(this.blocks.indexOf(block), 1);
+    for (const [page, other] of this.farPages) if (other === block) this.farPages.delete(page);
+    this.nearPages.forEach((other, near) => other === block && (this.nearPages[near] = undefined));
+  }
+
   mapMemory(memory: Memory): void {
     this.memories.push(memory);
   }

@@ -40,10 +40,16 @@ export class InterruptController {
     if (line === undefined) {
       line = this.lines[exception] = new Line();
       line.watch((level) => {
-        if (level) this.setPending(exception, true);
+        if (level && this.lines[exception] === line) this.setPending(exception, true);
       });
     }
     return line;
+  }
+
+  /** A new line for an interrupt, after which its old one leads nowhere. */
+  replaceLine(exception: number): Line {
+    this.lines[exception] = undefined;
+    return this.line(exception);
   }
 
   setEnabled(exception: number, enabled: boolean): void {

@@ -17,6 +17,7 @@ export interface ChipFrame {
   readonly name: string;
   readonly description: ChipDescription;
   readonly scheduler: Scheduler;
+  readonly random: Random;
   readonly bus: Bus;
   readonly flash: Memory;
   readonly ram: Memory;

@@ -11,6 +11,11 @@ export interface CoreDescription {
   readonly fpu: boolean;
 }
 
+export interface FlashDescription {
+  readonly sectorSize: number;
+  readonly banks: number;
+}
+
 export interface PinDescription {
   readonly count: number;
   /** Where each function is offered, as `{ pin: PORTCFG }`. */
@@ -50,6 +55,7 @@ export interface ChipDescription {
   readonly memories: Readonly<Record<'flash' | 'sram' | 'rom' | 'fcfg' | 'ccfg', Region>>;
   /** Where FCFG holds the chip's addresses and numbers, and the number of the part. */
   readonly identity?: { readonly offset: number; readonly partId: number };
+  readonly flash: FlashDescription;
   /** The address of each block, and of the memories inside blocks. */
   readonly base: Readonly<Record<string, number>>;
   /** The exception number of each interrupt line. */

@@ -16,7 +16,7 @@ import { type CoreModel, CORTEX_M33 } from './models.js';
 import { Pace } from './pace.js';
 import type { CorePort } from './port.js';
 import { SCS_REGISTERS } from './registers.js';
-import { callRom } from './rom.js';
+import { RomServices } from './rom-services.js';
 import { SEMIHOSTING_CALL, Semihosting } from './semihosting.js';
 import { Sleep } from './sleep.js';
 import { SpecialRegisters } from './special-registers.js';
@@ -64,6 +64,7 @@ export class Core implements Services {
 
   private readonly executor: Executor;
   private readonly journal: Journal;
+  private readonly rom: RomServices;
   private readonly semihosting: Semihosting;
   private readonly timer: Timer;
   private halted = false;
@@ -89,7 +90,8 @@ export class Core implements Services {
     const vectors = new VectorTable(port.bus, system.cells.VTOR);
     const faults = (this.faults = new FaultReporter(port, state, sleep, vectors, symbols));
     const frames = new ExceptionFrames(state, memory, fpu);
-    const parts = { state, pace, sleep, frames, special, system, vectors, faults };
+    const rom = (this.rom = new RomServices(port, state, pace, sleep));
+    const parts = { rom, state, pace, sleep, frames, special, system, vectors, faults };
     this.exceptions = new Exceptions(port, parts);
     this.semihosting = new Semihosting(port, r, memory, sleep, faults);
     const program = new Program(port.bus, new Decoder(encodings, timing));
@@ -97,6 +99,7 @@ export class Core implements Services {
     this.executor = new Executor(r, program, this.code, new Stepper(this, memory), memory);
     this.timer = port.scheduler.timer(CORE_TIMER, () => this.run());
     this.timer.at(clock.edge(0));
+    port.programmer.changeWatchers.push(() => this.code.clear());
     port.power.wakeUp.watch(() => this.attend());
     port.interrupts.onRequest = () => this.attend();
     port.interrupts.onPending = () => {
@@ -174,7 +177,7 @@ export class Core implements Services {
   breakpoint(number: number): void {
     this.pace.synchronise();
     const { rom } = this.port.description.memories;
-    if (contains(rom, this.state.pc)) callRom(number, this.r, this.sleep);
+    if (contains(rom, this.state.pc)) this.rom.call(number);
     else if (number === SEMIHOSTING_CALL) this.semihosting.serve();
     else throw new CpuFault('DEBUGEVT', `BKPT ${number} with no debugger attached`);
   }

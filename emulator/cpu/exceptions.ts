@@ -12,6 +12,7 @@ import { asFault, CpuFault, type Fault, FAULT_CAUSES } from './faults.js';
 import type { Pace } from './pace.js';
 import type { CorePort } from './port.js';
 import { SCS_REGISTERS } from './registers.js';
+import type { RomServices } from './rom-services.js';
 import type { Sleep } from './sleep.js';
 import { SPECIAL, type SpecialRegisters } from './special-registers.js';
 import {
@@ -45,6 +46,7 @@ interface Parts {
   special: Pick<SpecialRegisters, 'write'>;
   system: SystemControl;
   vectors: VectorTable;
+  rom: Pick<RomServices, 'checkHandler'>;
   faults: Pick<FaultReporter, 'report' | 'fail' | 'lockUp'>;
 }
 
@@ -146,6 +148,7 @@ export class Exceptions {
         new CpuFault('VECTTBL', `VTOR leads to no memory for the ${name()} vector`),
       );
     }
+    this.parts.rom.checkHandler(name, system.cells.VTOR.value, handler);
     r[LR] =
       SECURE_RETURN |
       (float ? 0 : BASIC_FRAME) |

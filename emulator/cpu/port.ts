@@ -4,6 +4,7 @@ import type { Line } from '../../bus/line.js';
 import type { Memory } from '../../bus/memory.js';
 import type { Probe } from '../../bus/probe.js';
 import type { ChipDescription } from '../../peripherals/description.js';
+import type { InternalFlash } from '../../peripherals/flash/flash.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 
 /** What the core is wired to. Each of its parts picks the members that it uses. */
@@ -14,6 +15,8 @@ export interface CorePort {
   readonly bus: Bus;
   readonly ram: Memory;
   readonly flash: Memory;
+  /** What erases and programs the flash. */
+  readonly programmer: InternalFlash;
   readonly interrupts: InterruptController;
   readonly power: PowerPort;
   readonly host: HostPort;

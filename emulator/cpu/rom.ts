@@ -1,8 +1,7 @@
 import { Memory } from '../../bus/memory.js';
 import type { Region } from '../../peripherals/description.js';
 import type { FunctionSymbol } from '../formats/image/symbols.js';
-import { Unsupported } from './faults.js';
-import type { Sleep } from './sleep.js';
+import { INITIAL_DIGEST, ROUND_CONSTANTS } from './sha256.js';
 
 const TABLE_OFFSET = 0x4c;
 const CODE_OFFSET = 0x100;
@@ -10,7 +9,7 @@ const STUB_SIZE = 16;
 
 /** TI's names for the entries of the table, in order. */
 // prettier-ignore
-const ENTRIES = [
+export const ROM_ENTRIES = [
   'EnterStandby', 'Crc32', 'ApplyCopyList', 'FlashSectorErase', 'FlashBankErase', 'FlashProgram',
   'CountBits', 'SecdedEncode', 'SecdedDecode', 'Reserved', 'Sha256SwHashData', 'Sha256SwStart',
   'Sha256SwAddData', 'Sha256SwFinalize', 'ResetDevice', 'Sha256SWProcessBlock', 'Sha256SW_K256',
@@ -20,8 +19,12 @@ const ENTRIES = [
 
 const BKPT = 0xbe00;
 const BX_LR = 0x4770;
+/** The number of the BKPT with which a stub waits for flash. */
+export const AWAIT_FLASH = 0x80;
+/** 1: bkpt AWAIT_FLASH; cmp r0, #busy; beq 1b */
+const FLASH_LOOP = [BKPT | AWAIT_FLASH, 0x2801, 0xd0fc];
 
-/** Entries that are Thumb code. The others are a BKPT, which the core hands to `callRom`. */
+/** Entries that are Thumb code. The others are a BKPT, which the core hands to `RomServices`. */
 const CODE: Record<string, readonly number[] | undefined> = {
   // lsls r0, r0, #5; 1: subs r0, #1; bhi 1b. That is 32 turns of 3 cycles for each µs.
   HapiWaitUs: [0x0140, 0x3801, 0xd8fd],
@@ -29,17 +32,14 @@ const CODE: Record<string, readonly number[] | undefined> = {
   HapiClz: [0xfab0, 0xf080],
 };
 
-type Service = (r: Int32Array, sleep: Pick<Sleep, 'rest'>) => void;
-
-const SERVICES: Record<string, Service | undefined> = {
-  HapiEnterStandby: (_, sleep) => sleep.rest('standby'),
-  HapiCountBits(r) {
-    r[0] = (r[0] >>> 0).toString(2).replaceAll('0', '').length;
-  },
+/** Entries that point to a table, by its offset in the ROM. */
+const TABLES: Record<string, [number, readonly number[]] | undefined> = {
+  HapiSha256SW_K256: [0x2c0, ROUND_CONSTANTS],
+  HapiSha256SW_initialDigest256: [0x3c0, INITIAL_DIGEST],
 };
 
 export function romFunctions({ base }: Region): FunctionSymbol[] {
-  return ENTRIES.map((name, index) => ({
+  return ROM_ENTRIES.map((name, index) => ({
     name,
     address: base + CODE_OFFSET + index * STUB_SIZE,
     size: STUB_SIZE,
@@ -50,16 +50,13 @@ export function romFunctions({ base }: Region): FunctionSymbol[] {
 export function buildRom(region: Region): Memory {
   const rom = new Memory('rom', region.base, new Uint8Array(region.size), false);
   for (const [index, { name, address }] of romFunctions(region).entries()) {
-    rom.write(region.base + TABLE_OFFSET + index * 4, address | 1, 4);
-    const code = [...(CODE[name] ?? [BKPT | index]), BX_LR];
+    const [offset, words] = TABLES[name] ?? [];
+    const target = offset === undefined ? address | 1 : region.base + offset;
+    rom.write(region.base + TABLE_OFFSET + index * 4, target, 4);
+    words?.forEach((word, i) => rom.write(target + 4 * i, word, 4));
+    const wait = name.startsWith('HapiFlash') ? FLASH_LOOP : [];
+    const code = [...(CODE[name] ?? [BKPT | index]), ...wait, BX_LR];
     code.forEach((halfword, i) => rom.write(address + i * 2, halfword, 2));
   }
   return rom;
-}
-
-export function callRom(index: number, r: Int32Array, sleep: Pick<Sleep, 'rest'>): void {
-  const name = ENTRIES[index];
-  const service = SERVICES[name];
-  if (!service) throw new Unsupported(`it called the ROM function ${name}, which is not modelled`);
-  service(r, sleep);
 }

@@ -1,5 +1,6 @@
 export * from '../drivers/adc/adc-buf.js';
 export * from '../drivers/comparator/comparator.js';
+export * from '../drivers/flash/flash.js';
 export * from '../drivers/gpio/gpio.js';
 export * from '../drivers/i2c/simplelink/index.js';
 export * from '../drivers/i2s/i2s.js';

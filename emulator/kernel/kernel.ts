@@ -4,7 +4,6 @@ import type { AccessSize } from '../../bus/memory.js';
 import type { Observatory, Probe } from '../../bus/probe.js';
 import type { ChipFrame } from '../../peripherals/block.js';
 import type { ChipDescription } from '../../peripherals/description.js';
-import type { Random } from '../../scheduler/random.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { SECOND } from '../../scheduler/time.js';
 import { Calls } from './calls.js';
@@ -20,7 +19,6 @@ import { type TaskHost, Tasks } from './tasks.js';
 export interface Hardware extends ChipFrame {
   readonly observatory: Observatory;
   readonly control: RunControl;
-  readonly random: Random;
   print(data: string | Uint8Array): void;
 }
 

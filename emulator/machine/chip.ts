@@ -34,6 +34,7 @@ export interface ChipPort {
   };
 }
 
+const PAGE_SIZE = 0x1000;
 const DEFAULT_INJECTED_LATENCY = 500 * US;
 
 /** The keys of a scenario's `chip` section, from every block. */
@@ -62,6 +63,7 @@ export class Chip implements ChipFrame, Hardware {
   readonly stillSending: (() => boolean)[] = [];
 
   private readonly installed = new Map<Block, unknown>();
+  private readonly usersBlocks = new Set<string>();
   private readonly gates = new Map<string, Line>();
 
   constructor(
@@ -129,8 +131,32 @@ export class Chip implements ChipFrame, Hardware {
     model: Peripheral,
     { gate, exception }: { gate?: Line; exception?: number } = {},
   ): void {
+    if (this.usersBlocks.has(this.bus.blockAt(base)?.name ?? '')) return;
     this.bus.mapRegisters(name, base, model.registers, gate);
     this.peripherals.set(name, { model, exception });
+  }
+
+  /** The line for a user's own block. A built-in model that had the interrupt loses it. */
+  takeInterrupt(exception: number): Line {
+    const owners = [...this.peripherals].filter(
+      ([name, entry]) => entry.exception === exception && !this.usersBlocks.has(name),
+    );
+    for (const [, entry] of owners) entry.exception = undefined;
+    const { interrupts } = this;
+    return owners.length > 0 ? interrupts.replaceLine(exception) : interrupts.line(exception);
+  }
+
+  /** Maps a user's own block, in place of any built-in model at its address. */
+  mapUsersBlock(name: string, base: number, model: Peripheral, exception?: number): void {
+    for (let offset = 0; offset < model.registers.byWord.length * 4; offset += PAGE_SIZE) {
+      const builtIn = this.bus.blockAt(base + offset);
+      if (builtIn === undefined || this.usersBlocks.has(builtIn.name)) continue;
+      this.bus.unmapRegisters(builtIn);
+      this.peripherals.delete(builtIn.name);
+    }
+    this.bus.mapRegisters(name, base, model.registers);
+    this.peripherals.set(name, { model, exception });
+    this.usersBlocks.add(name);
   }
 
   pinLevel(pin: number): 0 | 1 {

@@ -2,6 +2,7 @@ import { qualify } from '../../bus/diagnostic-log.js';
 import { hex } from '../../bus/format.js';
 import type { Inspection } from '../../peripherals/devices/device.js';
 import { exceptionName } from '../../peripherals/description.js';
+import { FLASH } from '../../peripherals/flash/block.js';
 import { POWER } from '../../peripherals/power/block.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { callers } from '../cpu/backtrace.js';
@@ -14,12 +15,11 @@ import type { CorePort } from '../cpu/port.js';
 import { DWT_BASE, SCS_BASE } from '../cpu/registers.js';
 import { buildRom, romFunctions } from '../cpu/rom.js';
 import type { Activity } from '../cpu/sleep.js';
-import type { Image } from '../formats/image/image.js';
 import { readImage } from '../formats/image/load.js';
 import { Symbols } from '../formats/image/symbols.js';
 import { InputError } from '../input/input-error.js';
 import type { Chip } from './chip.js';
-import { program } from './program.js';
+import { findVectorTable, mergeSymbols, type NamedImage, program } from './program.js';
 
 /**
  * Each core's clock starts a nanosecond after the one before, so that no two instructions ever
@@ -47,15 +47,20 @@ export class Firmware {
 
   constructor(
     private readonly chip: Chip,
-    file: string,
-    image: Image,
+    private readonly images: readonly NamedImage[],
   ) {
+    const [{ file }] = images;
     const phase = coreCounts.get(chip.scheduler) ?? 0;
     if (phase === CORES_LIMIT) {
       throw new InputError(`${file}: at most ${CORES_LIMIT} boards can run firmware`);
     }
     coreCounts.set(chip.scheduler, phase + 1);
-    const vectorTable = program(chip, file, image);
+    program(chip, images);
+    const vectorTable = findVectorTable(chip, images);
+    if (typeof vectorTable === 'string') {
+      throw new InputError(`${file}: ${vectorTable}; the image must start with its vector table`);
+    }
+    const image = mergeSymbols(images);
     const { memories, clocks } = chip.description;
     const symbols = new Symbols(
       [...image.functions, ...romFunctions(memories.rom)],
@@ -75,7 +80,7 @@ export class Firmware {
       symbols.describe((block !== 'cpu' && core.memory.lastUses.get(block)) || core.state.pc),
     );
     core.exceptions.reset(vectorTable);
-    chip.resets.watch({ stop: () => core.stop(), start: () => core.boot(vectorTable) });
+    chip.resets.watch({ stop: () => core.stop(), start: () => this.reboot() });
   }
 
   get returned(): boolean {
@@ -111,6 +116,14 @@ export class Firmware {
     ];
   }
 
+  private reboot(): void {
+    const { core } = this;
+    const vectorTable = findVectorTable(this.chip, this.images);
+    if (typeof vectorTable === 'number') return core.boot(vectorTable);
+    const message = `there is nothing to boot: ${vectorTable}`;
+    core.faults.abort(message, [`${core.port.host.title} is gone after the reset, and ${message}`]);
+  }
+
   private inspect(): Inspection {
     const { core } = this;
     const shown = namedRegisters(core).filter(({ group }) => group !== 'float');
@@ -133,6 +146,7 @@ function corePort(chip: Chip): CorePort {
     bus,
     ram,
     flash,
+    programmer: chip.get(FLASH),
     interrupts,
     power: {
       standby,
@@ -151,6 +165,12 @@ function corePort(chip: Chip): CorePort {
   };
 }
 
-export function loadFirmware(chip: Chip, file: string): Firmware {
-  return new Firmware(chip, file, readImage(file));
+export function loadFirmware(
+  chip: Chip,
+  files: readonly { file: string; address?: number }[],
+): Firmware {
+  return new Firmware(
+    chip,
+    files.map(({ file, address }) => ({ file, image: readImage(file, address) })),
+  );
 }

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { installPolicy } from '../drivers/power/policy.js';
 import { Chip } from '../machine/chip.js';
 import type { Software } from '../machine/software.js';
@@ -6,6 +5,7 @@ import { Kernel } from '../kernel/kernel.js';
 import { Machine, type MachineOptions } from '../machine/machine.js';
 import { attachDevice, attachDevices, attachLink, checkName } from './attach.js';
 import { attachPeripheral } from './custom-peripheral.js';
+import { firmwareFiles, loadFlashImage } from './firmware-files.js';
 import type { LinkEnd } from './links.js';
 import { loadGuestModule } from './loader/guest-module.js';
 import { type EntryPoints, loadUserModule, type ModuleLoader } from './loader/modules.js';
@@ -62,6 +62,7 @@ export async function buildMachine(
   const machine = new Machine(options, plans.length);
   for (const plan of plans) {
     const chip = new Chip(machine, plan.name, plan.board.chip);
+    loadFlashImage(chip, plan.source.at('chip', 'flash'), machine.writesFiles);
     for (const [index, entry] of plan.board.peripherals.entries()) {
       await attachPeripheral(chip, entry, plan.source.at('peripherals', index), loadModule);
       machine.hasCustomModels = true;
@@ -109,10 +110,9 @@ async function loadSoftware(
   const source: Source = plan.source;
   if (guest && firmware) source.at('firmware').reject('a board runs a guest or firmware, not both');
   if (firmware) {
-    const image = source.path(firmware);
-    if (!existsSync(image)) source.at('firmware').reject(`${image}: no such file; build it first`);
+    const files = firmwareFiles(firmware, source.at('firmware'));
     const { loadFirmware } = await import('../machine/firmware.js');
-    return loadFirmware(chip, image);
+    return loadFirmware(chip, files);
   }
   if (!guest) source.reject('it needs a guest (a TypeScript file) or firmware (an ELF file)');
   const main =

@@ -13,16 +13,18 @@ export async function attachPeripheral(
   loadModule: ModuleLoader,
 ): Promise<void> {
   if (base % 0x1000 !== 0) source.at('base').reject('it must be a multiple of 0x1000');
-  if (chip.peripherals.has(name)) source.at('name').reject(`the chip has a ${name} already`);
+  const replacesNamesake = chip.description.base[name] === base;
+  if (chip.peripherals.has(name) && !replacesNamesake)
+    source.at('name').reject(`the chip has a ${name} already`);
   const build = typeof model === 'string' ? (await loadModule(source.path(model))).default : model;
-  const irq = exception === undefined ? new Line() : chip.interrupts.line(exception);
+  const irq = exception === undefined ? new Line() : chip.takeInterrupt(exception);
   const port = { scheduler: chip.scheduler, probe: chip.probe(name), irq };
   try {
     const peripheral = typeof build === 'function' ? (build as PeripheralFactory)(port) : undefined;
     if (!(peripheral?.registers instanceof RegisterFile)) {
       throw new Error('the model must be a function that returns { registers }');
     }
-    chip.map(name, base, peripheral, { exception });
+    chip.mapUsersBlock(name, base, peripheral, exception);
   } catch (error) {
     source.reject((error as Error).message);
   }

@@ -3,7 +3,7 @@ import { InputError } from '../input/input-error.js';
 import { Source } from '../input/source.js';
 
 const GUEST_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.js', '.mjs', '.cjs'];
-const FIRMWARE_EXTENSIONS = ['.elf', '.out', '.axf', '.hex', '.ihex'];
+const FIRMWARE_EXTENSIONS = ['.elf', '.out', '.axf', '.hex', '.ihex', '.bin'];
 export const SCENARIO_EXTENSIONS = ['.yaml', '.yml', '.json'];
 
 export interface ScenarioInput {
@@ -31,6 +31,7 @@ export async function readScenarioFile(file: string): Promise<ScenarioInput> {
   if (FIRMWARE_EXTENSIONS.includes(extension) || holdsElf(file)) {
     return { data: { firmware: resolve(file) }, source: bare };
   }
-  const kinds = 'a scenario (.yaml, .json), a guest (.ts, .js) or firmware (.elf, .out, .hex)';
+  const kinds =
+    'a scenario (.yaml, .json), a guest (.ts, .js) or firmware (.elf, .out, .hex, .bin)';
   throw new InputError(`${file}: expected ${kinds}`);
 }

@@ -6,6 +6,7 @@ import * as f from '../input/fields.js';
 import { sweepField } from '../checks/sweep/fields.js';
 import { stepField } from '../checks/steps.js';
 import { chipShape } from '../machine/chip.js';
+import { firmwareField } from './firmware-files.js';
 
 export const SCENARIO_VERSION = 1;
 
@@ -18,14 +19,20 @@ export const moduleOrFunction = (): f.Field<string | ((...args: never[]) => unkn
 const peripheralField = () =>
   f.struct({
     name: f.required(f.text(), 'Its name in traces and the debugger.'),
-    base: f.required(f.integer(0, 0xffff_f000), 'Its address, on a free 4 KiB page.'),
+    base: f.required(
+      f.integer(0, 0xffff_f000),
+      'Its address, on a 4 KiB page. It replaces a built-in block there.',
+    ),
     exception: f.optional(f.integer(16, 63), 'The exception number of its interrupt line.'),
     model: f.required(moduleOrFunction(), 'A module whose default export builds the model.'),
   });
 
 const boardShape = () => ({
   guest: f.optional(moduleOrFunction(), 'A module whose default export is the first task.'),
-  firmware: f.optional(f.text(), 'An ELF or Intel HEX image for the Cortex-M33.'),
+  firmware: f.optional(
+    f.lazy(firmwareField),
+    'An ELF, Intel HEX or .bin image, or a list of them such as a boot loader and its application.',
+  ),
   chip: f.withDefault(f.struct(chipShape()), {}, 'Properties of this chip and its board.'),
   devices: f.withDefault(f.list(f.map(f.anything())), [], 'What is wired to the board.'),
   peripherals: f.withDefault(f.list(f.lazy(peripheralField)), [], 'On-chip blocks of your own.'),

@@ -4,6 +4,7 @@ import type { ChipModel } from '../block.js';
 import { BOARD } from '../board/board.js';
 import { COMPARATOR } from '../comparator/block.js';
 import { DMA } from '../dma/block.js';
+import { FLASH } from '../flash/block.js';
 import { GPIO } from '../gpio/block.js';
 import { HSM } from '../hsm/block.js';
 import { I2C } from '../i2c/block.js';
@@ -92,6 +93,7 @@ export const CC2745R10: ChipModel = {
     fcfg: { base: 0x4e00_0000, size: 0x400 },
     ccfg: { base: 0x4e02_0000, size: 0x800 },
   },
+  flash: { sectorSize: 0x800, banks: 2 },
   blocks: [
     I2C,
     SPI,
@@ -107,6 +109,7 @@ export const CC2745R10: ChipModel = {
     RADIO,
     SYSTEM,
     POWER,
+    FLASH,
     RESET,
     BOARD,
   ],

@@ -1,10 +1,8 @@
 import type { Line } from '../../bus/line.js';
-import { RegisterFile } from '../../bus/register-file.js';
 import { defineBlock } from '../block.js';
 import { GPIO } from '../gpio/block.js';
 import { ClockModule } from './ckmd.js';
 import { monitorRegisters, PowerController, WakeUpSelector } from './pmctl.js';
-import { VIMS_REGISTERS } from './pmctl-registers.js';
 import { PowerStates } from './power-states.js';
 import { type TimerPort } from './compare.js';
 import { RealTimeClock } from './real-time-clock.js';
@@ -62,9 +60,6 @@ export const POWER = defineBlock({
     chip.mount('evtull', evtull);
     chip.mount('pmud', { registers: monitorRegisters(chip.probe('pmud')) });
     chip.mount('systim', new SystemTimer(port('systim', 'systim'), channelEvents));
-    chip.mount('vims', {
-      registers: new RegisterFile(VIMS_REGISTERS, chip.probe('vims')),
-    });
 
     resets.watch({
       cleared: (cause) =>

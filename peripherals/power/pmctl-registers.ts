@@ -109,11 +109,3 @@ export const EVTULL_REGISTERS = defineRegisters({
     fields: { PMU: rw(2), CKM: rw(3), RTC: rw(4), DBG: rw(5), LPMCMP: rw(6), IOC: rw(7) },
   },
 });
-
-export const VIMS_REGISTERS = defineRegisters({
-  FLWS1T: setting(0x08, 'Flash wait states'),
-  FLWS2T: setting(0x0c, 'Flash wait states'),
-  CFG: setting(0x3fc, 'Flash layout'),
-  CCHCTL: setting(0x424, 'Cache control', 0x11),
-  CCHSTA: { offset: 0x428, reset: 1, about: 'Cache state', fields: { EN: ro(0), BUSY: ro(1) } },
-});

@@ -148,7 +148,7 @@ describe('what the emulator cannot follow', () => {
     [msr(0x88, 0), 'Non-secure register'],
     [[0xee00, 0x0310], 'coprocessor 3'],
     [peek(0, 0x4006_0000), 'LGPT0'],
-    [callRom(5), 'HapiFlashProgram'],
+    [callRom(7), 'HapiSecdedEncode'],
     [semihost(0x77, 0), 'semihosting'],
   ]) {
     it(`stops the run, with the words "${words}" and the function`, async () => {
