@@ -49,7 +49,7 @@ const GAPS: Readonly<Record<string, readonly Gap[] | undefined>> = {
   vims: [
     IDENTITY,
     [0x100, 0x100, 'blocking access to flash (FLBLCK)'],
-    [0x400, 0x420, 'the protection of flash (RDPR, WEPR, FLBSTA)'],
+    [0x400, 0x40c, 'the protection of flash from reads (RDPR)'],
     [0x430, 0x434, "the cache's counters (CNTHIT, CNTMISS)"],
   ],
 };

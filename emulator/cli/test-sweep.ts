@@ -29,7 +29,8 @@ export async function sweep(
     return [{ name: `${name}: sweep`, file, result: undisturbed }];
   }
   const trials = planTrials({ file, options }, baseline, undisturbed, kinds);
-  const why = trials.length > 0 ? '' : ', since it makes no transfer that one could strike';
+  const target = kinds?.every((kind) => kind === 'power-cut') ? 'program or erase' : 'transfer';
+  const why = trials.length > 0 ? '' : `, since it makes no ${target} that one could strike`;
   report.line(`\nsweep of ${name}: ${plural(trials.length, 'fault')}${why}`);
   if (!undisturbed.reference.lastsOvertime) {
     const [headline] = undisturbed.reason.split('\n');

@@ -8,7 +8,7 @@ import { ExceptionFrames, stackOverflow } from './exception-frames.js';
 import { Exceptions } from './exceptions.js';
 import { Executor } from './executor.js';
 import { FaultReporter } from './fault-reporter.js';
-import { asFault, CpuFault, type Fault, Unsupported } from './faults.js';
+import { asFault, CpuFault, type Fault } from './faults.js';
 import { Fpu } from './fpu.js';
 import { Journal } from './journal.js';
 import { MemoryPort } from './memory-port.js';
@@ -99,7 +99,7 @@ export class Core implements Services {
     this.executor = new Executor(r, program, this.code, new Stepper(this, memory), memory);
     this.timer = port.scheduler.timer(CORE_TIMER, () => this.run());
     this.timer.at(clock.edge(0));
-    port.programmer.changeWatchers.push(() => this.code.clear());
+    port.programmer.changeWatchers.push((address, length) => this.code.invalidate(address, length));
     port.power.wakeUp.watch(() => this.attend());
     port.interrupts.onRequest = () => this.attend();
     port.interrupts.onPending = () => {

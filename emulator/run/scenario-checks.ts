@@ -49,7 +49,7 @@ function planFaults(subject: Subject, options: SessionOptions, trial: Trial | un
   options.faults?.forEach((fault, index) => {
     const source = ARGUMENTS.at('--fault', index);
     planFault(machine, source.parse(faultField(), fault), source, (bus, injected) =>
-      trial?.recovery.noteFault(bus, injected),
+      trial?.noteFault(bus, injected),
     );
   });
   scenario.sweep?.on?.forEach((bus, index) =>

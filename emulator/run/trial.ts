@@ -1,4 +1,6 @@
+import type { Fault } from '../../bus/faults.js';
 import type { Outcome } from '../../bus/run-control.js';
+import { outageOf } from '../../peripherals/power/reset-block.js';
 import { formatDuration, MS, SECOND } from '../../scheduler/time.js';
 import type { StepRunner } from '../checks/steps.js';
 import { Recovery } from '../checks/sweep/recovery.js';
@@ -41,20 +43,36 @@ export class Trial {
   /** Whether the software has thrown or exited in a way that the scenario accepts. */
   private cleanlyOver = false;
 
+  /** Its `end` is put off when a fault makes the software start over. */
+  private readonly reference: Omit<Reference, 'end'> & { end: number };
+
   constructor(
     private readonly subject: TrialSubject,
-    private readonly reference: Reference,
+    undisturbed: Reference,
   ) {
+    const reference = (this.reference = { ...undisturbed });
     const { machine, endings, scenario } = subject;
     this.recovery = new Recovery(machine, reference, scenario.sweep?.accept ?? []);
     this.repetition = new Repetition(machine);
     this.timer = machine.scheduler.limitTimer('look at the software', () => this.look());
     if (endings.until === undefined) this.timer.at(reference.end);
+    const endOfOwnTime = machine.scheduler.limitTimer('end of the run', () => endings.atUntil());
     endings.atUntil = () => {
+      if (machine.scheduler.now < reference.end) return endOfOwnTime.at(reference.end);
       machine.catchUp();
       this.atUntil();
       this.look();
     };
+  }
+
+  noteFault(bus: string, fault: Fault): void {
+    const { machine, endings } = this.subject;
+    this.recovery.noteFault(bus, fault);
+    const outage = outageOf(fault);
+    if (outage === undefined) return;
+    // Software that boots again gets the scenario's whole time again.
+    this.reference.end += machine.scheduler.now + outage;
+    if (endings.until === undefined) this.timer.at(this.reference.end);
   }
 
   /** Turns a clean error into a pass, and a rest with work left undone into a lock-up. */

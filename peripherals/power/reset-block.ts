@@ -1,12 +1,24 @@
+import type { Fault } from '../../bus/faults.js';
 import { MS } from '../../scheduler/time.js';
 import { defineBlock } from '../block.js';
 import { GPIO } from '../gpio/block.js';
 import { POWER } from './block.js';
 import { ResetLog } from './reset-log.js';
+import { BOOT_TIME } from './resets.js';
 import { wireShutdown } from './shutdown.js';
 
 const DEFAULT_PIN_PULSE = 1 * MS;
-export const DEFAULT_POWER_CUT = 10 * MS;
+const DEFAULT_POWER_CUT = 10 * MS;
+
+const holdOf = ({ kind, duration }: Fault): number =>
+  duration ?? (kind === 'reset' ? DEFAULT_PIN_PULSE : DEFAULT_POWER_CUT);
+
+/** How long it is from a fault until the software starts again, if the fault resets the chip. */
+export function outageOf(fault: Fault): number | undefined {
+  return fault.kind === 'reset' || fault.kind === 'power-cut'
+    ? holdOf(fault) + BOOT_TIME
+    : undefined;
+}
 
 /** FNV-1a over words. `node:crypto` would add to the start-up of every run. */
 function digest(view: DataView): number {
@@ -24,10 +36,9 @@ export const RESET = defineBlock({
     const { pmctl } = chip.get(POWER);
     const probe = chip.probe('chip');
     wireShutdown(resets, chip.get(GPIO).ioc, chip.description.pins.count);
-    probe.faultSite(['reset', 'power-cut'], ({ kind, duration }) => {
-      if (kind === 'reset') resets.request('pin', duration ?? DEFAULT_PIN_PULSE);
-      else resets.request('power-on', duration ?? DEFAULT_POWER_CUT);
-    });
+    probe.faultSite(['reset', 'power-cut'], (fault) =>
+      resets.request(fault.kind === 'reset' ? 'pin' : 'power-on', holdOf(fault)),
+    );
     const retained = (): string => `${digest(chip.ram.view)} ${pmctl.flags} ${probe.stores}`;
     const log = new ResetLog({
       scheduler,

@@ -1,5 +1,5 @@
 import type { Outcome } from '../../../bus/run-control.js';
-import type { Trial } from './sweep.js';
+import { labelOf, type Trial } from './sweep.js';
 
 const TIME = /\b\d+(\.\d+)? (ns|µs|ms|s)\b/g;
 
@@ -18,16 +18,18 @@ export function causeOf({ status, reason }: Outcome): string {
 
 /** `nack in transfers 1 to 3, 5 on i2c0`, for each kind of fault and bus. */
 export function listTrials(trials: readonly Trial[]): string[] {
-  const groups = new Map<string, Trial[]>();
+  const groups = new Map<string, Extract<Trial, { bus: string }>[]>();
   for (const trial of trials) {
+    if ('moment' in trial) continue;
     const key = `${trial.kind} ${trial.bus}`;
     groups.set(key, [...(groups.get(key) ?? []), trial]);
   }
-  return [...groups.values()].map((group) => {
+  const inTransfers = [...groups.values()].map((group) => {
     const [{ kind, bus }] = group;
     const numbers = listRanges(group.map(({ transfer }) => transfer));
     return `${kind} in transfer${group.length > 1 ? 's' : ''} ${numbers} on ${bus}`;
   });
+  return [...inTransfers, ...trials.filter((trial) => 'moment' in trial).map(labelOf)];
 }
 
 function listRanges(ascending: readonly number[]): string {

@@ -1,5 +1,6 @@
 import { formatDiagnostic } from '../../../bus/diagnostic-log.js';
 import type { FaultKind } from '../../../bus/faults.js';
+import type { Store } from '../../../bus/probe.js';
 import { InputError } from '../../input/input-error.js';
 import type { Outcome } from '../../../bus/run-control.js';
 import type { SessionOptions } from '../../run/options.js';
@@ -25,6 +26,8 @@ export interface JobResult extends Outcome {
   diagnostics: string[];
   /** Where faults could have been injected, for a sweep. */
   sites: { name: string; kinds: readonly FaultKind[]; transfers: number }[];
+  /** The programs and erases, for a sweep of power cuts. */
+  stores?: Store[];
   /** From the undisturbed run of a sweep. */
   reference?: Reference;
   /** Whether a guest runs, which unlike firmware can keep simulated time from passing. */
@@ -65,6 +68,9 @@ export async function runJob(
       services,
     );
     onStart(session.loop.timeout);
+    const stores: Store[] = [];
+    const { observatory } = session.machine;
+    if (options.sweep === 'reference') observatory.onStore = (store) => stores.push(store);
     const reference = options.sweep === 'reference' ? await session.runAsReference() : undefined;
     const { status, reason, time, diagnostics } = await session.run();
     return {
@@ -75,6 +81,7 @@ export async function runJob(
       output,
       diagnostics: diagnostics.map(formatDiagnostic),
       sites: sitesToSweep(session),
+      stores,
       reference,
       hasGuest: session.machine.boards.some(({ guest }) => guest.effort !== undefined),
     };

@@ -1,0 +1,9 @@
+MEMORY {
+  FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 64K
+  SRAM (rw) : ORIGIN = 0x20000000, LENGTH = 162K
+}
+ENTRY(reset)
+SECTIONS {
+  .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } > FLASH
+  stackTop = ORIGIN(SRAM) + LENGTH(SRAM);
+}
