@@ -128,6 +128,7 @@ export class EventStream {
   readonly wants = { ...NOBODY_LISTENS };
 
   private readonly listeners = new Map<EventKind, readonly Listener[]>();
+  private readonly undemanding = new Set<unknown>();
   private readonly wantsWatchers: (() => void)[] = [];
 
   /** Adds a listener, and returns what removes it. */
@@ -142,13 +143,24 @@ export class EventStream {
       );
   }
 
+  /** Like `on`, for a listener that does without the events that a model can save itself. */
+  overhear<Kind extends EventKind>(kind: Kind, listener: (event: EventOf<Kind>) => void): void {
+    this.undemanding.add(listener);
+    this.on(kind, listener);
+  }
+
+  /** Whether some listener must have every event of a kind. */
+  needsEvery(kind: EventKind): boolean {
+    return this.listeners.get(kind)?.some((listener) => !this.undemanding.has(listener)) ?? false;
+  }
+
   /** Listens to several kinds at once. */
   onAny(listener: Listener, kinds: readonly EventKind[] = EVENT_KINDS): () => void {
     const removers = kinds.map((kind) => this.on(kind, listener as (event: unknown) => void));
     return () => removers.forEach((remove) => remove());
   }
 
-  /** Calls `watcher` after `wants` changes, for models that must leave a fast path. */
+  /** Calls `watcher` after `wants` or `needsEvery` changes, for models that must leave a fast path. */
   onWantsChange(watcher: () => void): void {
     this.wantsWatchers.push(watcher);
   }
@@ -158,8 +170,9 @@ export class EventStream {
   }
 
   private replace(kind: EventKind, listeners: readonly Listener[]): void {
+    const needed = this.needsEvery(kind);
     this.listeners.set(kind, listeners);
-    if (this.wants[kind] === listeners.length > 0) return;
+    if (this.wants[kind] === listeners.length > 0 && needed === this.needsEvery(kind)) return;
     this.wants[kind] = listeners.length > 0;
     for (const watcher of this.wantsWatchers) watcher();
   }

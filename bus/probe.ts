@@ -90,6 +90,10 @@ export class Probe {
     this.observatory.events.emit({ time, kind, board, source, ...details } as unknown as SimEvent);
   }
 
+  needsEvery(kind: EventKind): boolean {
+    return this.observatory.events.needsEvery(kind);
+  }
+
   onWantsChange(watcher: () => void): void {
     this.observatory.events.onWantsChange(watcher);
   }

@@ -7,6 +7,7 @@ import type { Random } from '../scheduler/random.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Cryptography } from './cryptography.js';
 import type { ChipDescription } from './description.js';
+import type { Control } from './devices/device.js';
 import type { FieldKit, Shape, ValuesOf } from './fields.js';
 import type { Peripheral } from './peripheral.js';
 import type { Resets } from './power/resets.js';
@@ -27,6 +28,8 @@ export interface ChipFrame {
   readonly resets: Resets;
   readonly random: Random;
   readonly cryptography: Cryptography;
+  /** What a test can steer as the device `chip`. */
+  readonly controls: Record<string, Control>;
   /** Each adds lines to the closing summary. */
   readonly summaries: (() => string[])[];
   /** While one is true, a run whose guest has returned goes on, so that the last bits get out. */
@@ -45,6 +48,8 @@ export interface ChipFrame {
    * if there is one. `interrupt` names its line, where that is not `name` too.
    */
   mount(name: string, model: Peripheral, interrupt?: string): void;
+  /** Writes to the run's standard output. */
+  print(data: string | Uint8Array): void;
   /** Runs `action` when the run ends, before traces are closed and diagnostics are judged. */
   onFinish(action: () => void): void;
 }

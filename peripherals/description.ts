@@ -43,6 +43,13 @@ export interface EventRoutes {
   readonly dmaTriggers: Readonly<Record<string, { id: number; channels: readonly number[] }>>;
 }
 
+export interface TimerDescription {
+  /** The width of its counter. */
+  readonly bits: 16 | 24 | 32;
+  /** Whether it has the dead band, fault input and parking that a motor needs. */
+  readonly deadBand: boolean;
+}
+
 /** What sets one chip apart from another. Models, the core, drivers and tools all read it. */
 export interface ChipDescription {
   /** The part number. */
@@ -62,6 +69,11 @@ export interface ChipDescription {
   readonly exceptions: Readonly<Record<string, number>>;
   /** Each gated block's number: 32 times its bank of CLKCTL's registers, plus its bit. */
   readonly clockGates: Readonly<Record<string, number>>;
+  /**
+   * The general-purpose timers. `lgpt0` has the pin functions `lgpt0_c0` and `lgpt0_c0n`, the events
+   * `lgpt0C0`, `lgpt0Dma` and `lgpt0Adc`, and the selectors `LGPT0IN0SEL` and `LGPT0TENSEL`.
+   */
+  readonly timers: Readonly<Record<string, TimerDescription>>;
   readonly pins: PinDescription;
   readonly events: EventRoutes;
   /** Blocks of the real chip that have no model. */

@@ -86,7 +86,8 @@ export class Core implements Services {
     const memory = (this.memory = new MemoryPort(port.bus, arena, state, pace, journal));
     const special = (this.special = new SpecialRegisters(port, state));
     const requestReset = (): void => port.power.requestReset('cpu');
-    const system = (this.system = new SystemControl(port, clock, state, requestReset));
+    const protect = memory.protect.bind(memory);
+    const system = (this.system = new SystemControl(port, clock, state, requestReset, protect));
     const vectors = new VectorTable(port.bus, system.cells.VTOR);
     const faults = (this.faults = new FaultReporter(port, state, sleep, vectors, symbols));
     const frames = new ExceptionFrames(state, memory, fpu);
@@ -152,6 +153,10 @@ export class Core implements Services {
 
   passStackLimit(pointer: number): void {
     throw stackOverflow(this.state, pointer);
+  }
+
+  checkUnprivileged(address: number, size: number, kind: 'read' | 'write'): void {
+    this.system.mpu.checkUnprivileged(address, size, kind);
   }
 
   divideByZero(): void {

@@ -1,9 +1,10 @@
 import type { Probe } from '../../bus/probe.js';
 import { RegisterFile } from '../../bus/register-file.js';
+import type { DataTrace } from './output/data-trace.js';
 import type { Pace } from './pace.js';
 import { DWT_REGISTERS } from './registers.js';
 
-/** The cycle counter of the data watchpoint and trace unit. */
+/** The data watchpoint and trace unit: a cycle counter, and comparators. */
 export class Dwt {
   readonly registers: RegisterFile<typeof DWT_REGISTERS>;
 
@@ -13,8 +14,10 @@ export class Dwt {
   constructor(
     probe: Probe,
     private readonly pace: Pick<Pace, 'cyclesAwake'>,
+    private readonly comparators: DataTrace,
   ) {
     this.registers = new RegisterFile(DWT_REGISTERS, probe, {
+      ...comparators.hooks(),
       CTRL: { write: () => this.restartFrom(this.count()) },
       CYCCNT: { value: () => this.count(), write: (value) => this.restartFrom(value) },
     });
@@ -22,6 +25,7 @@ export class Dwt {
 
   reset(): void {
     this.restartFrom(0);
+    this.comparators.reset();
   }
 
   private count(): number {

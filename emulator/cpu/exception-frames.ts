@@ -14,6 +14,8 @@ const FLOAT_FRAME_SIZE = 104;
 const REALIGNED = 1 << 9;
 export const HAD_FLOAT_CONTEXT = 1 << 20;
 
+export const frameSize = (float: boolean): number => (float ? FLOAT_FRAME_SIZE : FRAME_SIZE);
+
 /** Saves the interrupted context on the stack, and restores it. */
 export class ExceptionFrames {
   constructor(
@@ -26,7 +28,7 @@ export class ExceptionFrames {
     const { memory, fpu } = this;
     const { r, s, xpsr, control, stack, stackLimits } = this.state;
     const realigned = r[SP] & 4 ? REALIGNED : 0;
-    const frame = (r[SP] - (float ? FLOAT_FRAME_SIZE : FRAME_SIZE)) & ~7;
+    const frame = (r[SP] - frameSize(float)) & ~7;
     if (frame >>> 0 < stackLimits[stack]) {
       r[SP] = stackLimits[stack];
       throw stackOverflow(this.state, frame);
@@ -62,8 +64,7 @@ export class ExceptionFrames {
         s[i] = memory.read(frame + OFFSET.singles + i * 4, 4);
       fpu.fpscr = memory.read(frame + OFFSET.fpscr, 4);
     }
-    const size = float ? FLOAT_FRAME_SIZE : FRAME_SIZE;
-    state.setStackPointer(stack, (frame + size) | (xpsr & REALIGNED ? 4 : 0));
+    state.setStackPointer(stack, (frame + frameSize(float)) | (xpsr & REALIGNED ? 4 : 0));
     return xpsr;
   }
 }

@@ -6,7 +6,7 @@ import {
   CORE_EXCEPTION,
   exceptionName,
 } from '../../peripherals/description.js';
-import { type ExceptionFrames, HAD_FLOAT_CONTEXT } from './exception-frames.js';
+import { type ExceptionFrames, frameSize, HAD_FLOAT_CONTEXT } from './exception-frames.js';
 import type { FaultReporter } from './fault-reporter.js';
 import { asFault, CpuFault, type Fault, FAULT_CAUSES } from './faults.js';
 import type { Pace } from './pace.js';
@@ -175,6 +175,9 @@ export class Exceptions {
     try {
       if (code >> 7 !== -1 || (outer === 0) !== ((code & TO_THREAD) !== 0)) {
         throw new CpuFault('INVPC', `${hex(code, 8)} is not an EXC_RETURN that fits this handler`);
+      }
+      if (outer === 0 && state.control & CONTROL.nPRIV) {
+        system.mpu.checkUnprivileged(state.stackPointer(stack), frameSize(float), 'read');
       }
       xpsr = frames.pop(stack, float, outer);
     } catch (error) {

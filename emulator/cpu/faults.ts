@@ -9,6 +9,9 @@ import {
 /** Each cause's exception, and its bit in CFSR, or for a HardFault in HFSR. */
 export const FAULT_CAUSES = {
   IACCVIOL: [CORE_EXCEPTION.MemManage, 0],
+  DACCVIOL: [CORE_EXCEPTION.MemManage, 1],
+  MUNSTKERR: [CORE_EXCEPTION.MemManage, 3],
+  MSTKERR: [CORE_EXCEPTION.MemManage, 4],
   IBUSERR: [CORE_EXCEPTION.BusFault, 8],
   PRECISERR: [CORE_EXCEPTION.BusFault, 9],
   UNSTKERR: [CORE_EXCEPTION.BusFault, 11],
@@ -32,7 +35,7 @@ export class CpuFault extends Error {
   constructor(
     readonly kind: FaultCause,
     message: string,
-    /** For BFAR. */
+    /** For BFAR or MMFAR. */
     readonly address?: number,
   ) {
     super(message);
@@ -62,6 +65,9 @@ export function asFault(
   error: unknown,
   kind: FaultCause = 'PRECISERR',
 ): Fault {
+  if (error instanceof CpuFault && error.kind === 'DACCVIOL' && kind !== 'PRECISERR') {
+    return new CpuFault(kind === 'STKERR' ? 'MSTKERR' : 'MUNSTKERR', error.message);
+  }
   if (error instanceof CpuFault || error instanceof Unsupported) return error;
   if (!(error instanceof BusFault)) throw error;
   if (error.reason === explainUnmapped(chip, error.address)) return new Unsupported(error.message);

@@ -10,6 +10,8 @@ import { Care } from './translate/access-writer.js';
 
 const PERIPHERALS_START = 0x4000_0000;
 const PRIVATE_START = 0xe000_0000;
+/** The ITM's stimulus ports come first, and decide for themselves who may write. */
+const STIMULUS_END = PRIVATE_START + 0x400;
 const [PRIVILEGED, UNPRIVILEGED] = [0x0f, 0xf0];
 
 /**
@@ -146,7 +148,8 @@ export class MemoryPort {
     if (block === undefined) bus.catchUp();
     else this.lastUses.set(block.name, state.pc);
     if (address >= PRIVATE_START) {
-      if (!state.privileged) throw new BusFault(address, write, 'it needs privileged mode');
+      if (!state.privileged && address >= STIMULUS_END)
+        throw new BusFault(address, write, 'it needs privileged mode');
     } else if (address >= PERIPHERALS_START) {
       pace.stall(pace.timing.peripheralWait);
     }

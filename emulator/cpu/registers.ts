@@ -43,6 +43,24 @@ const PRIORITIES = { PRI0: rw(0, 8), PRI1: rw(8, 8), PRI2: rw(16, 8), PRI3: rw(2
 const WORD = { VALUE: rw(0, 32) };
 
 /** The system control space: SysTick, the NVIC, the system control block and the FPU's settings. */
+export const MPU_REGIONS = 8;
+/** What follows MPU_RBAR and MPU_RLAR in the name of each of their aliases. */
+export const MPU_ALIASES = ['', '_A1', '_A2', '_A3'] as const;
+/** NP lets unprivileged code in. */
+export const REGION_BASE = { XN: rw(0), NP: rw(1), RO: rw(2), SH: rw(3, 2), BASE: rw(5, 27) };
+export const REGION_LIMIT = { EN: rw(0), ATTRINDX: rw(1, 3), LIMIT: rw(5, 27) };
+
+const regionBase = (alias: number): RegisterSpec => ({
+  offset: 0xd9c + 8 * alias,
+  about: "A region's first address, and its rights",
+  fields: REGION_BASE,
+});
+const regionLimit = (alias: number): RegisterSpec => ({
+  offset: 0xda0 + 8 * alias,
+  about: "A region's last 32 bytes, and whether it is on",
+  fields: REGION_LIMIT,
+});
+
 export const SCS_REGISTERS = defineRegisters({
   ICTR: {
     offset: 0x004,
@@ -167,7 +185,7 @@ export const SCS_REGISTERS = defineRegisters({
   CFSR: {
     offset: 0xd28,
     about: 'Causes of faults',
-    fields: { ...causeFields(false), BFARVALID: w1c(15) },
+    fields: { ...causeFields(false), MMARVALID: w1c(7), BFARVALID: w1c(15) },
   },
   HFSR: { offset: 0xd2c, about: 'Causes of HardFaults', fields: causeFields(true) },
   DFSR: { offset: 0xd30, about: 'Debug events; reads as 0', fields: { EVENTS: w1c(0, 5) } },
@@ -186,14 +204,26 @@ export const SCS_REGISTERS = defineRegisters({
   },
   MPU_TYPE: {
     offset: 0xd90,
-    about: 'Shows no regions, since the MPU is not modelled',
+    reset: MPU_REGIONS << 8,
+    about: 'How many regions the MPU has',
     fields: { DREGION: ro(8, 8) },
   },
   MPU_CTRL: {
     offset: 0xd94,
     about: 'Turns the MPU on',
-    fields: { ENABLE: unmodelled(rw(0)), HFNMIENA: rw(1), PRIVDEFENA: rw(2) },
+    fields: { ENABLE: rw(0), HFNMIENA: rw(1), PRIVDEFENA: rw(2) },
   },
+  MPU_RNR: { offset: 0xd98, about: 'Chooses a region', fields: { REGION: rw(0, 3) } },
+  MPU_RBAR: regionBase(0),
+  MPU_RLAR: regionLimit(0),
+  MPU_RBAR_A1: regionBase(1),
+  MPU_RLAR_A1: regionLimit(1),
+  MPU_RBAR_A2: regionBase(2),
+  MPU_RLAR_A2: regionLimit(2),
+  MPU_RBAR_A3: regionBase(3),
+  MPU_RLAR_A3: regionLimit(3),
+  MPU_MAIR0: { offset: 0xdc0, about: 'Memory types, which change nothing here', fields: WORD },
+  MPU_MAIR1: { offset: 0xdc4, about: 'Memory types, which change nothing here', fields: WORD },
   SAU_CTRL: {
     offset: 0xdd0,
     about: 'Turns security attribution on',
@@ -204,7 +234,7 @@ export const SCS_REGISTERS = defineRegisters({
     about: 'Shows no debugger, so that attaching one changes nothing',
     fields: { C_DEBUGEN: ro(0) },
   },
-  DEMCR: { offset: 0xdfc, about: 'Turns the DWT on', fields: { TRCENA: rw(24) } },
+  DEMCR: { offset: 0xdfc, about: 'Turns the DWT and the ITM on', fields: { TRCENA: rw(24) } },
   STIR: {
     offset: 0xf00,
     about: 'Makes an interrupt pending by its number',
@@ -249,9 +279,48 @@ export const SCS_REGISTERS = defineRegisters({
   },
 });
 
+export const DWT_COMPARATORS = [0, 1, 2, 3] as const;
+export const DWT_FUNCTION = {
+  MATCH: rw(0, 4),
+  ACTION: rw(4, 2),
+  DATAVSIZE: rw(10, 2),
+  MATCHED: ro(24),
+};
+
+const comparatorRegisters = (): Record<string, RegisterSpec> =>
+  Object.fromEntries(
+    DWT_COMPARATORS.flatMap((n): [string, RegisterSpec][] => [
+      [`COMP${n}`, { offset: 0x20 + 16 * n, about: 'The address to watch', fields: WORD }],
+      [
+        `MASK${n}`,
+        { offset: 0x24 + 16 * n, about: 'Ignored since Armv8-M', fields: { MASK: wo(0, 5) } },
+      ],
+      [
+        `FUNCTION${n}`,
+        { offset: 0x28 + 16 * n, about: 'The accesses to trace', fields: DWT_FUNCTION },
+      ],
+    ]),
+  );
+
 export const DWT_REGISTERS = defineRegisters({
-  CTRL: { offset: 0x000, about: 'Starts the cycle counter', fields: { CYCCNTENA: rw(0) } },
+  CTRL: {
+    offset: 0x000,
+    reset: DWT_COMPARATORS.length * 2 ** 28,
+    about: 'Starts the cycle counter',
+    fields: {
+      CYCCNTENA: rw(0),
+      POSTPRESET: rw(1, 4),
+      POSTINIT: rw(5, 4),
+      CYCTAP: rw(9),
+      SYNCTAP: rw(10, 2),
+      PCSAMPLENA: unmodelled(rw(12), 'sampling the PC'),
+      EXCTRCENA: unmodelled(rw(16), 'tracing exceptions'),
+      EVTENA: unmodelled(rw(17, 6), 'counting events'),
+      NUMCOMP: ro(28, 4),
+    },
+  },
   CYCCNT: { offset: 0x004, about: 'Cycles for which the core has been awake', fields: WORD },
+  ...comparatorRegisters(),
   LAR: {
     offset: 0xfb0,
     about: 'Unlocks the block, which is never locked',

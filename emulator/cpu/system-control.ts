@@ -3,6 +3,8 @@ import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import { CORE_EXCEPTION } from '../../peripherals/description.js';
 import type { Clock } from '../../scheduler/clock.js';
 import { type CpuFault, FAULT_CAUSES } from './faults.js';
+import type { Protection } from './grants.js';
+import { Mpu } from './mpu.js';
 import type { CorePort } from './port.js';
 import { INTERRUPT_COUNT, NVIC_WORDS, SCS_REGISTERS } from './registers.js';
 import type { CoreState } from './state.js';
@@ -41,6 +43,7 @@ export class SystemControl {
   readonly registers: RegisterFile<typeof SCS_REGISTERS>;
   readonly cells: RegisterFile<typeof SCS_REGISTERS>['cells'];
   readonly sysTick: SysTick;
+  readonly mpu: Mpu;
 
   private readonly interrupts: InterruptController;
 
@@ -49,12 +52,20 @@ export class SystemControl {
     clock: Clock,
     private readonly state: CoreState,
     private readonly requestReset: () => void,
+    protect: (protection: Protection | undefined) => void,
   ) {
     this.interrupts = port.interrupts;
     this.sysTick = new SysTick(port, clock);
+    this.mpu = new Mpu({
+      cells: () => this.cells,
+      isPrivileged: () => state.privileged,
+      isAboveFaults: () => port.interrupts.executionPriority() < 0,
+      protect,
+    });
     const recheckFloat = { write: () => void (state.floatReady = false) };
     this.registers = new RegisterFile(SCS_REGISTERS, port.probe, {
       ...this.sysTick.hooks(),
+      ...this.mpu.hooks(),
       ...this.nvicHooks(),
       ICSR: { value: () => this.icsr(), write: (bits) => this.writeIcsr(bits) },
       AIRCR: { write: (bits, previous) => this.writeAircr(bits, previous) },
@@ -70,6 +81,11 @@ export class SystemControl {
     this.cells = this.registers.cells;
   }
 
+  reset(): void {
+    this.sysTick.reset();
+    this.mpu.reset();
+  }
+
   recordFault({ kind, address }: CpuFault, escalated: boolean): void {
     const { cells } = this;
     const [exception, bit] = FAULT_CAUSES[kind];
@@ -77,8 +93,8 @@ export class SystemControl {
     status.value = (status.value | (1 << bit)) >>> 0;
     if (escalated) cells.HFSR.value = (cells.HFSR.value | (1 << FAULT_CAUSES.FORCED[1])) >>> 0;
     if (address === undefined) return;
-    cells.BFAR.value = address;
-    cells.CFSR.set(CFSR.BFARVALID, true);
+    cells[exception === MemManage ? 'MMFAR' : 'BFAR'].value = address;
+    cells.CFSR.set(exception === MemManage ? CFSR.MMARVALID : CFSR.BFARVALID, true);
   }
 
   private nvicHooks(): Record<string, RegisterHooks> {

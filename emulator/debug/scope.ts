@@ -2,7 +2,7 @@ import { qualify } from '../../bus/diagnostic-log.js';
 import { hex } from '../../bus/format.js';
 import type { Control } from '../../peripherals/devices/device.js';
 import type { Chip } from '../machine/chip.js';
-import type { AttachedDevice, Machine } from '../machine/machine.js';
+import type { Machine, Steerable } from '../machine/machine.js';
 import { findRegister, type NamedRegister, withAliases } from '../machine/register-names.js';
 import { parseInteger } from '../input/quantities.js';
 import { suggest } from '../input/suggest.js';
@@ -75,8 +75,8 @@ export class Scope {
     return { chip, ...findRegister(chip, rest) };
   }
 
-  findDevice(name: string | undefined): AttachedDevice | undefined {
-    return this.machine.devices.get(this.absolute(name ?? ''));
+  findDevice(name: string | undefined): Steerable | undefined {
+    return this.machine.steerable.get(this.absolute(name ?? ''));
   }
 
   /** `device.control`, if the name starts with a device. */
@@ -115,7 +115,7 @@ export class Scope {
 
   /** Everything that completion offers. */
   names(): string[] {
-    const { boards, devices } = this.machine;
+    const { boards, steerable: devices } = this.machine;
     const registers = boards.flatMap(({ chip }) =>
       chip.bus.blocks
         .flatMap(({ name, registers: { table } }) => [

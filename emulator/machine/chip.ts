@@ -7,6 +7,7 @@ import type { Observatory, Probe } from '../../bus/probe.js';
 import type { Block, ChipFrame, ChipModel } from '../../peripherals/block.js';
 import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
 import { explainUnmapped } from '../../peripherals/description.js';
+import type { Control } from '../../peripherals/devices/device.js';
 import type { Shape, ValuesOf } from '../../peripherals/fields.js';
 import { GPIO } from '../../peripherals/gpio/block.js';
 import { missingFeatureAt } from '../../peripherals/missing-registers.js';
@@ -59,6 +60,7 @@ export class Chip implements ChipFrame, Hardware {
   readonly standby = new Line();
   readonly resets: Resets;
   readonly peripherals = new Map<string, { model: Peripheral; exception?: number }>();
+  readonly controls: Record<string, Control> = {};
   readonly summaries: (() => string[])[] = [];
   readonly stillSending: (() => boolean)[] = [];
 

@@ -19,6 +19,7 @@ import { readImage } from '../formats/image/load.js';
 import { Symbols } from '../formats/image/symbols.js';
 import { InputError } from '../input/input-error.js';
 import type { Chip } from './chip.js';
+import { connectConsoles, connectTrace } from './firmware-output.js';
 import { findVectorTable, mergeSymbols, type NamedImage, program } from './program.js';
 
 /**
@@ -72,12 +73,17 @@ export class Firmware {
     chip.summaries.push(() => core.faults.summary());
     chip.map('cpu', SCS_BASE, {
       registers: core.system.registers,
-      reset: () => core.system.sysTick.reset(),
+      reset: () => core.system.reset(),
       inspect: () => this.inspect(),
     });
-    chip.map('dwt', DWT_BASE, new Dwt(chip.probe('dwt'), core.pace));
+    chip.map('dwt', DWT_BASE, new Dwt(chip.probe('dwt'), core.pace, connectTrace(chip, core)));
     chip.observatory.locators.set(chip.name, (block) =>
       symbols.describe((block !== 'cpu' && core.memory.lastUses.get(block)) || core.state.pc),
+    );
+    connectConsoles(
+      chip,
+      core,
+      images.map(({ image }) => image),
     );
     core.exceptions.reset(vectorTable);
     chip.resets.watch({ stop: () => core.stop(), start: () => this.reboot() });

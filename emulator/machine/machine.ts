@@ -26,6 +26,8 @@ export interface AttachedDevice {
   readonly device: Device;
 }
 
+export type Steerable = Omit<AttachedDevice, 'type'>;
+
 export interface MachineOptions {
   seed: number;
   writesFiles: boolean;
@@ -94,11 +96,21 @@ export class Machine implements ChipPort {
     return asker.reject(`no board is named "${name}"; ${suggest(name, names)}`);
   }
 
+  /** The devices, and each chip as the device `chip` unless one has taken that name. */
+  get steerable(): Map<string, Steerable> {
+    const chips = this.boards.map(({ chip: { name: board, controls } }) => {
+      const entry = { board, name: 'chip', bus: '', device: { controls } };
+      return [qualify(board, 'chip'), entry] as const;
+    });
+    return new Map<string, Steerable>([...chips, ...this.devices]);
+  }
+
   /** The board may be left out when only one has a device of that name. */
-  device(name: string, board?: string, asker = ARGUMENTS): AttachedDevice {
-    const exact = this.devices.get(qualify(board ?? '', name));
+  device(name: string, board?: string, asker = ARGUMENTS): Steerable {
+    const devices = this.steerable;
+    const exact = devices.get(qualify(board ?? '', name));
     if (exact) return exact;
-    const matches = [...this.devices.values()].filter((entry) => !board && entry.name === name);
+    const matches = [...devices.values()].filter((entry) => !board && entry.name === name);
     if (matches.length > 1) asker.reject(`several boards have a "${name}"; name the board too`);
     const hint = suggest(name, this.devices.keys());
     return matches[0] ?? asker.reject(`no device is named "${name}"; ${hint}`);

@@ -75,6 +75,6 @@ export class Stillness {
     events.on('transfer', ({ written, address }) => {
       if (written.length > 0 || address !== undefined || !this.machine.asleep) this.noteWork();
     });
-    events.on('pin', () => this.machine.asleep || this.noteWork());
+    events.overhear('pin', () => this.machine.asleep || this.noteWork());
   }
 }

@@ -3,7 +3,6 @@ import { defineBlock } from '../block.js';
 import { Adc } from './adc.js';
 import { type AdcTraits, Converter } from './converter.js';
 import { ADC_REFERENCES, ADC_REGISTERS, ADC_TRIMS } from './registers.js';
-import { TriggerTimer } from './timer.js';
 import { AnalogInputs } from '../analog/inputs.js';
 import { DMA } from '../dma/block.js';
 import { GPIO } from '../gpio/block.js';
@@ -17,13 +16,13 @@ function writeTrims(fcfg: Memory, { gain, offset }: AdcTraits): void {
   });
 }
 
-/** The analog inputs, the ADC and the timer that paces it. */
+/** The analog inputs and the ADC. */
 export const ADC = defineBlock({
   options: (f) => ({
     vdds: f.withDefault(
       f.voltage(1.71, 3.8),
       '3.3V',
-      'The supply, for the ADC and the comparator.',
+      'The supply. The control `supply` of `chip` changes it.',
     ),
     adc: f.withDefault(
       f.struct({
@@ -51,10 +50,11 @@ export const ADC = defineBlock({
       chip
         .get(GPIO)
         .ioc.pin(Number(pin))
-        .watch((level) => inputs.setPinLevel(input, level));
+        .watch((level) => inputs.setPinLevel(input, level), inputs.inUse);
     }
     const converter = new Converter(inputs, options, probe);
     const gate = chip.gate('adc');
+    gate.watch((on) => inputs.use('adc', on));
     const adc = new Adc({
       clockHz: clocks.peripheral,
       scheduler,
@@ -67,17 +67,7 @@ export const ADC = defineBlock({
       trigger: fabric.subscribe('ADCTRGSEL'),
       dma: chip.get(DMA).port('adc', chip.description.base.adc + ADC_REGISTERS.MEMRES0.offset),
     });
-    const timerGate = chip.gate('lgpt3');
-    const timer = new TriggerTimer({
-      clockHz: clocks.peripheral,
-      scheduler,
-      probe: chip.probe('lgpt3'),
-      gate: timerGate,
-      standby,
-      trigger: fabric.event('lgpt3Adc'),
-    });
     chip.mount('adc', adc);
-    chip.mount('lgpt3', timer);
     writeTrims(fcfg, options);
     chip.summaries.push(() => (adc.conversions > 0 ? [`adc: ${adc.conversions} samples`] : []));
     return { inputs, converter };

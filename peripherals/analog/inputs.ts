@@ -16,19 +16,35 @@ interface AnalogSource {
 export class AnalogInputs {
   /** Pulses when a source is added or replaced, or a pin changes. */
   readonly changed = new Line();
-  readonly supply: Waveform;
+  /** High while a block looks at the inputs, and so needs every edge of their pins. */
+  readonly inUse = new Line();
+  supply: Waveform;
 
   private readonly sources: AnalogSource[] = [];
   private byInput: (readonly Waveform[] | undefined)[] = [];
+  private readonly users = new Set<string>();
   /** A bit for each input. */
   private highPins = 0;
 
   constructor(
-    readonly vdds: number,
+    public vdds: number,
     /** The input of each pin that has one. */
     readonly ofPin: Readonly<Record<number, number | undefined>>,
   ) {
     this.supply = constant(vdds);
+  }
+
+  setSupply(volts: number): void {
+    this.vdds = volts;
+    this.supply = constant(volts);
+    this.byInput = [];
+    this.changed.pulse();
+  }
+
+  use(block: string, using: boolean): void {
+    if (using) this.users.add(block);
+    else this.users.delete(block);
+    this.inUse.set(this.users.size > 0);
   }
 
   /** Connects a source, and returns what replaces its waveform. */

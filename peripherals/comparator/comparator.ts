@@ -85,6 +85,7 @@ export class Comparator {
   }
 
   private rewire(): void {
+    this.port.inputs.use('comparator', this.config.has(EN));
     this.difference = new Mix();
     if (this.config.has(EN)) {
       const [positive, negative] = this.terminals();

@@ -1,11 +1,12 @@
-import type { Line } from '../../bus/line.js';
+import { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import { type RegisterCell, RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
+import type { Level } from '../../bus/waves.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { PinDescription } from '../description.js';
 import type { Inspection } from '../devices/device.js';
 import { EDGE, IO_MODE, IOC, IOC_REGISTERS, PULL, useOf } from './ioc-registers.js';
-import { type Drive, Pin, PinDriver } from './pin.js';
+import { type Drive, type LazySource, Pin, PinDriver } from './pin.js';
 
 const { DIOSEL, EVTEN, EVTIFG } = IOC_REGISTERS.EVTCFG.fields;
 
@@ -16,12 +17,20 @@ interface IocPort {
   pins: PinDescription;
 }
 
+/** A pin function whose edges are worth making only while it is `watched`. */
+export interface LazyOutput {
+  readonly watched: boolean;
+  set(drive: Drive): void;
+}
+
 /** The chip's side of a pin. */
 interface Pad {
   readonly number: number;
   readonly pin: Pin;
   readonly config: RegisterCell;
   readonly driver: PinDriver;
+  /** High while its input is enabled. */
+  readonly senses: Line;
   use: string;
   /** What the GPIO block would put out. */
   gpio: Drive;
@@ -37,7 +46,12 @@ export class Ioc {
 
   private latched = false;
   private readonly pads: Pad[] = [];
+  /** The pads that detect the edges of a block's function. */
+  private detectors: Pad[] = [];
   private readonly outputs = new Map<string, PinDriver>();
+  private readonly inputLines = new Map<string, Line>();
+  /** The pads that carry each lazy output. */
+  private readonly carriers = new Map<string, Pad[]>();
   private readonly muxWatchers: ((pin: number) => void)[] = [];
 
   constructor(private readonly port: IocPort) {
@@ -53,10 +67,19 @@ export class Ioc {
       const pin = new Pin(number, probe.child(name), now);
       const driver = pin.attach(probe.board ? `${probe.board}.${name}` : `the chip's ${name}`);
       const config = this.registers.cells[`IOC${number}`];
-      const pad: Pad = { number, pin, config, driver, use: 'gpio', gpio: 'off' };
-      pin.watch(() => this.sense(pad, true));
+      const pad: Pad = {
+        number,
+        pin,
+        config,
+        driver,
+        senses: new Line(),
+        use: 'gpio',
+        gpio: 'off',
+      };
+      pin.watch(() => this.sense(pad, true), pad.senses);
       this.pads.push(pad);
     }
+    probe.onWantsChange(() => this.pads.forEach(({ pin }) => pin.tellSources()));
   }
 
   pin(number: number): Pin {
@@ -91,6 +114,38 @@ export class Ioc {
     return driver;
   }
 
+  lazyOutput(name: string, source: LazySource): LazyOutput {
+    const driver = this.output(name);
+    const pads: Pad[] = [];
+    driver.source = source;
+    this.carriers.set(name, pads);
+    return {
+      get watched() {
+        return pads.length > 0 && pads.some(({ pin }) => pin.watched);
+      },
+      set: (drive) => driver.set(drive),
+    };
+  }
+
+  /** What a block sees of the pins that carry its function. It is low if none has its input on. */
+  input(name: string): Line {
+    const line = new Line();
+    this.inputLines.set(name, line);
+    return line;
+  }
+
+  /** Whether a pin that carries a function detects its edges. */
+  detects(name: string): boolean {
+    return this.detectors.length > 0 && this.detectors.some(({ use }) => use === name);
+  }
+
+  /** An edge of a function whose block carries whole frames, and so leaves the pin's level alone. */
+  showEdge(name: string, level: Level): void {
+    for (const pad of this.detectors) {
+      if (pad.use === name) this.detect(pad, level ^ (modeOf(pad.config) & IO_MODE.inverted));
+    }
+  }
+
   setGpioOutput(pin: number, drive: Drive): void {
     this.pads[pin].gpio = drive;
     this.drive(this.pads[pin]);
@@ -120,10 +175,35 @@ export class Ioc {
     // The level that a new pull or driver brings is an edge only if edges were being detected.
     const wanted = config.value;
     config.set(IOC.EDGEDET, config.get(IOC.EDGEDET) & IOC.EDGEDET.from(previous));
+    if (pad.use !== use) this.changeSource(pad, use);
     this.drive(pad);
+    pad.senses.set(config.has(IOC.INPEN));
     this.sense(pad, false);
     config.value = wanted;
+    this.detectors = this.detectors.filter((other) => other !== pad);
+    if (pad.use !== 'gpio' && pad.senses.level && config.has(IOC.EDGEDET)) this.detectors.push(pad);
+    pad.driver.source?.watchersChanged();
+    if (pad.use !== use) for (const name of [use, pad.use]) this.updateInput(name);
     if (pad.use !== use) for (const watcher of this.muxWatchers) watcher(number);
+  }
+
+  private changeSource(pad: Pad, before: string): void {
+    const old = this.carriers.get(before);
+    old?.splice(old.indexOf(pad), 1);
+    pad.driver.source?.watchersChanged();
+    pad.driver.source = this.outputs.get(pad.use)?.source;
+    // What the new source did before now must not show on this pin.
+    const { use } = pad;
+    pad.use = 'other';
+    pad.driver.source?.catchUp();
+    pad.use = use;
+    this.carriers.get(use)?.push(pad);
+  }
+
+  private updateInput(name: string): void {
+    const isHigh = ({ use }: Pad, pin: number): boolean =>
+      use === name && ((this.inputs >> pin) & 1) !== 0;
+    this.inputLines.get(name)?.set(this.pads.some(isHigh));
   }
 
   private drive({ config, driver, use, gpio }: Pad): void {
@@ -140,11 +220,17 @@ export class Ioc {
     driver.set(drive);
   }
 
-  private sense({ number, pin, config }: Pad, detectEdges: boolean): void {
+  private sense(pad: Pad, detectEdges: boolean): void {
+    const { number, pin, config, use } = pad;
     const level = config.has(IOC.INPEN) ? pin.level ^ (modeOf(config) & IO_MODE.inverted) : 0;
     if (level === ((this.inputs >> number) & 1)) return;
     this.inputs ^= 1 << number;
-    if (!detectEdges || !(config.get(IOC.EDGEDET) & (level ? EDGE.rising : EDGE.falling))) return;
+    if (use !== 'gpio') this.updateInput(use);
+    if (detectEdges) this.detect(pad, level);
+  }
+
+  private detect({ number, config }: Pad, level: number): void {
+    if (!(config.get(IOC.EDGEDET) & (level ? EDGE.rising : EDGE.falling))) return;
     const { EVTCFG } = this.registers.cells;
     if (EVTCFG.has(EVTEN) && EVTCFG.get(DIOSEL) === number) {
       EVTCFG.set(EVTIFG, true);

@@ -1,3 +1,4 @@
+import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import type { Level, Signal } from '../../bus/waves.js';
 import { PIN_CONTENTION } from './diagnostics.js';
@@ -5,9 +6,16 @@ import { PIN_CONTENTION } from './diagnostics.js';
 /** What one party does to a pin. A drive beats a pull, and a pull beats a leak. */
 export type Drive = 'low' | 'high' | 'pull-down' | 'pull-up' | 'leak-down' | 'leak-up' | 'off';
 
+/** A block that keeps its drive up to date only while the pin is `watched`. */
+export interface LazySource {
+  catchUp(): void;
+  watchersChanged(): void;
+}
+
 /** One party's hold on a pin: the chip's own pad, a device, a bus. */
 export class PinDriver {
   drive: Drive = 'off';
+  source: LazySource | undefined = undefined;
 
   constructor(
     readonly name: string,
@@ -29,8 +37,9 @@ interface Net {
 
 /** A pin of the chip or of a device, seen from outside. One that nothing drives or pulls keeps its last level. */
 export class Pin {
-  level: Level = 0;
-
+  private shown: Level = 0;
+  /** For each watcher, whether it needs every edge. */
+  private readonly needs: (Line | undefined)[] = [];
   private net: Net = { pins: [this], drivers: [] };
   private readonly watchers: ((level: Level) => void)[] = [];
   private readonly signal: Signal | undefined;
@@ -49,6 +58,25 @@ export class Pin {
     return this.probe.source;
   }
 
+  get level(): Level {
+    this.catchUp();
+    return this.shown;
+  }
+
+  /** Whether anything would notice if a lazy source left out edges. */
+  get watched(): boolean {
+    const { pins, drivers } = this.net;
+    const rivals = drivers.filter(
+      ({ drive, source }) => source || drive === 'low' || drive === 'high',
+    );
+    return (
+      this.probe.waves.wanted ||
+      this.probe.needsEvery('pin') ||
+      rivals.length > 1 ||
+      pins.some(({ needs }) => needs.some((need) => need?.level ?? true))
+    );
+  }
+
   get floating(): boolean {
     return this.net.drivers.every(({ drive }) => drive === 'off');
   }
@@ -61,15 +89,24 @@ export class Pin {
 
   /** Adds a party, which `name` stands for in messages. */
   attach(name: string, drive: Drive = 'off'): PinDriver {
-    const driver = new PinDriver(name, () => this.resolve());
+    const driver = new PinDriver(name, () => {
+      if (driver.source) return this.resolve();
+      this.catchUp();
+      this.resolve();
+      this.tellSources();
+    });
     this.net.drivers.push(driver);
     driver.set(drive);
     return driver;
   }
 
-  /** Calls `watcher` after every change of level. */
-  watch(watcher: (level: Level) => void): void {
+  /** Calls `watcher` after every change of level. While `need` is low, it may miss a timer's. */
+  watch(watcher: (level: Level) => void, need?: Line): void {
+    this.catchUp();
     this.watchers.push(watcher);
+    this.needs.push(need);
+    need?.watch(() => this.tellSources());
+    this.tellSources();
   }
 
   /** Wires this pin to another, of any board. */
@@ -81,6 +118,17 @@ export class Pin {
     net.drivers.push(...drivers);
     for (const pin of pins) pin.net = net;
     this.resolve();
+  }
+
+  /** Tells lazy sources that `watched` may have changed. */
+  tellSources(): void {
+    const { drivers } = this.net;
+    for (let i = 0; i < drivers.length; i++) drivers[i].source?.watchersChanged();
+  }
+
+  private catchUp(): void {
+    const { drivers } = this.net;
+    for (let i = 0; i < drivers.length; i++) drivers[i].source?.catchUp();
   }
 
   private resolve(): void {
@@ -106,13 +154,13 @@ export class Pin {
       const message = `${high.name} drives the pin high while ${low.name} drives it low; make one an input, or both open-drain`;
       this.probe.report(PIN_CONTENTION, message);
     }
-    return low ? 0 : high ? 1 : (pulled ?? leaked ?? this.level);
+    return low ? 0 : high ? 1 : (pulled ?? leaked ?? this.shown);
   }
 
   private show(level: Level): void {
-    if (level === this.level) return;
+    if (level === this.shown) return;
     const { probe, watchers } = this;
-    this.level = level;
+    this.shown = level;
     this.signal?.draw(this.now(), level);
     if (probe.wants.pin && this.number !== undefined)
       probe.emit('pin', { pin: this.number, level });

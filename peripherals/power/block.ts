@@ -2,7 +2,7 @@ import type { Line } from '../../bus/line.js';
 import { defineBlock } from '../block.js';
 import { GPIO } from '../gpio/block.js';
 import { ClockModule } from './ckmd.js';
-import { monitorRegisters, PowerController, WakeUpSelector } from './pmctl.js';
+import { PowerController, WakeUpSelector } from './pmctl.js';
 import { PowerStates } from './power-states.js';
 import { type TimerPort } from './compare.js';
 import { RealTimeClock } from './real-time-clock.js';
@@ -56,10 +56,17 @@ export const POWER = defineBlock({
     const channelEvents = SYSTIM_EVENTS.map((n) => fabric.event(`systim${n}`));
     chip.mount('pmctl', pmctl);
     chip.mount('ckmd', ckmd, 'ckm');
-    chip.mount('rtc', new RealTimeClock(port('rtc', 'rtc')));
+    chip.mount('rtc', new RealTimeClock(port('rtc', 'rtc'), evtull.rtcInput));
     chip.mount('evtull', evtull);
-    chip.mount('pmud', { registers: monitorRegisters(chip.probe('pmud')) });
-    chip.mount('systim', new SystemTimer(port('systim', 'systim'), channelEvents));
+    const systim = new SystemTimer(port('systim', 'systim'), channelEvents);
+    // Channel 0 is wired to the RTC, and those that have no selector to the radio.
+    for (const n of SYSTIM_EVENTS) {
+      const selector = `SYSTIMC${n}SEL`;
+      const input =
+        n === 0 ? fabric.event('rtc') : selector in events.inputs && fabric.subscribe(selector);
+      if (input) input.watch((level) => standby.level || systim.capture(n, level));
+    }
+    chip.mount('systim', systim);
 
     resets.watch({
       cleared: (cause) =>

@@ -1,12 +1,4 @@
-import {
-  defineRegisters,
-  type RegisterSpec,
-  ro,
-  rw,
-  unmodelled,
-  w1c,
-  wo,
-} from '../../bus/registers.js';
+import { defineRegisters, type RegisterSpec, ro, rw, unmodelled, wo } from '../../bus/registers.js';
 import { US } from '../../scheduler/time.js';
 
 export const SHUTDOWN_KEY = 0xa5a5;
@@ -69,39 +61,15 @@ export const PMCTL_REGISTERS = defineRegisters({
   AONRSET1: { offset: 0x40, about: 'Ones set always-on flags', fields: { FLAG: wo(0, 21) } },
   AONRCLR1: { offset: 0x44, about: 'Ones clear always-on flags', fields: { FLAG: wo(0, 21) } },
   RETCFG0: setting(0x7c, 'Retention of the cache in standby'),
-});
-
-export const PMUD_REGISTERS = defineRegisters({
-  CTL: setting(0x00, 'Turns the battery and temperature monitor on'),
-  MEASCFG: setting(0x04, 'How often it measures'),
-  BAT: {
-    offset: 0x28,
-    reset: 0x34d,
-    about: 'The supply: always 3.3 V',
-    fields: { FRAC: ro(0, 8), INT: ro(8, 3) },
-  },
-  BATUPD: { offset: 0x2c, reset: 1, about: 'BAT is new', fields: { STA: w1c(0) } },
-  TEMP: {
-    offset: 0x30,
-    reset: 0x1980,
-    about: "The die's temperature: always 25 °C after TI's correction",
-    fields: { FRAC: ro(6, 2), INT: ro(8, 9) },
-  },
-  TEMPUPD: { offset: 0x34, reset: 1, about: 'TEMP is new', fields: { STA: w1c(0) } },
-  EVENTMASK: setting(0x48, 'Limits that interrupt'),
-  EVENT: { offset: 0x4c, about: 'Limits that were crossed: none', fields: { FLAGS: w1c(0, 6) } },
-  BATTUL: setting(0x50, 'Upper limit of the supply'),
-  BATTLL: setting(0x54, 'Lower limit of the supply'),
-  TEMPUL: setting(0x58, 'Upper limit of the temperature'),
-  TEMPLL: setting(0x5c, 'Lower limit of the temperature'),
-  DCDCCFG: setting(0x9c, 'Load meter of the DC/DC converter'),
+  HFXTCTL: setting(0xa8, 'When the fast crystal runs in standby'),
+  LFCAL: setting(0xac, 'How often the slow clock is calibrated against it'),
 });
 
 export const EVTULL_REGISTERS = defineRegisters({
   RTCCPTSEL: {
     offset: 0x404,
     about: 'The event that the RTC captures',
-    fields: { PUBID: unmodelled(rw(0, 7)) },
+    fields: { PUBID: rw(0, 7) },
   },
   WKUPMASK: {
     offset: 0x800,

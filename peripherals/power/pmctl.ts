@@ -6,7 +6,6 @@ import type { Inspection } from '../devices/device.js';
 import {
   EVTULL_REGISTERS,
   PMCTL_REGISTERS,
-  PMUD_REGISTERS,
   RESET_STATUS,
   SHUTDOWN_KEY,
 } from './pmctl-registers.js';
@@ -81,12 +80,6 @@ export class PowerController {
   }
 }
 
-/** The supply and temperature monitor. A measurement is always ready. */
-export function monitorRegisters(probe: Probe): RegisterFile {
-  const ready = { value: () => 1 };
-  return new RegisterFile(PMUD_REGISTERS, probe, { BATUPD: ready, TEMPUPD: ready });
-}
-
 const ALWAYS_ON_EVENTS: readonly string[] = ['pmu', 'ckm', 'rtc', 'comparator', 'ioc'];
 
 /** The always-on event fabric, which chooses what ends standby. */
@@ -94,19 +87,31 @@ export class WakeUpSelector {
   readonly registers: RegisterFile<typeof EVTULL_REGISTERS>;
   /** High while a chosen event is. */
   readonly wakeUp = new Line();
+  /** Follows the event that the RTC captures. */
+  readonly rtcInput = new Line();
 
   constructor(
     probe: Probe,
     private readonly numbers: Readonly<Record<string, number>>,
     private readonly event: (name: string) => Line,
   ) {
-    const update = (): void => this.wakeUp.set(this.chosen().some((name) => event(name).level));
-    this.registers = new RegisterFile(EVTULL_REGISTERS, probe, { WKUPMASK: { write: update } });
+    const update = (): void => {
+      const captured = this.registers.cells.RTCCPTSEL.value;
+      this.wakeUp.set(this.chosen().some((name) => event(name).level));
+      this.rtcInput.set(
+        ALWAYS_ON_EVENTS.some((name) => numbers[name] === captured && event(name).level),
+      );
+    };
+    this.registers = new RegisterFile(EVTULL_REGISTERS, probe, {
+      RTCCPTSEL: { write: update },
+      WKUPMASK: { write: update },
+    });
     for (const name of ALWAYS_ON_EVENTS) event(name).watch(update);
   }
 
   reset(): void {
     this.wakeUp.set(false);
+    this.rtcInput.set(false);
   }
 
   inspect(): Inspection {

@@ -1,3 +1,4 @@
+import type { Line } from '../../bus/line.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import { US } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
@@ -5,14 +6,15 @@ import { Compare, FINE_TICK, ticks, type TimerPort } from './compare.js';
 import { EventFlags } from '../system/flags.js';
 import { RTC_REGISTERS } from './timer-registers.js';
 
-/** The real-time clock: the same time, and the one comparison that ends standby. */
+/** The real-time clock: the same time, the one comparison that ends standby, and one capture. */
 export class RealTimeClock {
   readonly registers: RegisterFile<typeof RTC_REGISTERS>;
 
   private readonly flags: EventFlags;
   private readonly channel: Compare;
+  private capturing = false;
 
-  constructor(port: TimerPort) {
+  constructor(port: TimerPort, captured: Line) {
     const { uptime, probe, irq } = port;
     const flags = (this.flags = new EventFlags(irq, 0b11));
     const channel = new Compare(port, 'rtc channel 0', () => flags.raise(1));
@@ -23,12 +25,12 @@ export class RealTimeClock {
         channel.arm(this.registers.cells[name].value, tick);
       },
     });
-    const armed = (): number => Number(channel.due !== Infinity);
+    const armed = (): number => Number(channel.due !== Infinity) | (Number(this.capturing) << 1);
     this.channel = channel;
     this.registers = new RegisterFile(RTC_REGISTERS, probe, {
       ...flags.hooks(),
-      ARMSET: { value: armed },
-      ARMCLR: { value: armed, write: (bits) => bits & 1 && channel.disarm() },
+      ARMSET: { value: armed, write: (bits) => bits & 2 && (this.capturing = true) },
+      ARMCLR: { value: armed, write: (bits) => this.disarm(bits) },
       TIME250N: time(FINE_TICK),
       TIME1U: time(US),
       TIME8U: time(8 * US),
@@ -36,15 +38,28 @@ export class RealTimeClock {
       CH0CC250N: compare('CH0CC250N', FINE_TICK),
       CH0CC1U: compare('CH0CC1U', US),
       CH0CC8U: compare('CH0CC8U', 8 * US),
+      CH1CC8U: { read: () => (flags.clear(2), this.registers.cells.CH1CC8U.value) },
+    });
+    captured.watch((level) => {
+      const { CH1CC8U, CH1CFG, TIME8U } = this.registers.cells;
+      if (!this.capturing || level === CH1CFG.has(RTC_REGISTERS.CH1CFG.EDGE)) return;
+      this.capturing = false;
+      CH1CC8U.set(RTC_REGISTERS.CH1CC8U.VAL, TIME8U.peek());
+      flags.raise(2);
     });
   }
 
   reset(): void {
-    this.channel.disarm();
+    this.disarm(0b11);
     this.flags.reset();
   }
 
   inspect(): Inspection {
     return this.channel.due === Infinity ? {} : { 'channel 0 fires at': this.channel.due };
+  }
+
+  private disarm(channels: number): void {
+    if (channels & 1) this.channel.disarm();
+    if (channels & 2) this.capturing = false;
   }
 }

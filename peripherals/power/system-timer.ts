@@ -6,6 +6,7 @@ import type { Inspection } from '../devices/device.js';
 import { Compare, FINE_TICK, ticks, type TimerPort, WRAP } from './compare.js';
 import { EventFlags } from '../system/flags.js';
 import {
+  CAPTURE,
   FINE_RESOLUTION,
   SYSTIM_CHANNELS,
   SYSTIM_OVERFLOW,
@@ -13,8 +14,9 @@ import {
 } from './timer-registers.js';
 
 const OVERFLOW_PERIOD = WRAP * US;
+const [FALLING_EDGE, BOTH_EDGES] = [1, 2];
 
-/** The system timer: the time since the chip booted, and six channels that compare with it. */
+/** The system timer: the time since boot, and six channels that compare with it or capture it. */
 export class SystemTimer {
   readonly registers: RegisterFile;
 
@@ -47,6 +49,18 @@ export class SystemTimer {
     this.flags.reset();
   }
 
+  /** The event of channel `n` has gone to `level`. */
+  capture(n: number, level: boolean): void {
+    const config = this.cell(n, 'CFG');
+    const edges = config.get(CAPTURE.INP);
+    if (!config.has(CAPTURE.MODE) || (edges !== BOTH_EDGES && level === (edges === FALLING_EDGE)))
+      return;
+    const time = this.registers.cells[this.isFine(n) ? 'TIME250N' : 'TIME1U'].peek();
+    this.cell(n, 'CC').value = this.cell(n, 'CCSR').value = time;
+    config.set(CAPTURE.MODE, config.has(CAPTURE.REARM));
+    this.flags.raise(1 << n);
+  }
+
   inspect(): Inspection {
     const armed = this.channels.map(({ due }, n) => [`channel ${n} fires at`, due] as const);
     return Object.fromEntries(armed.filter(([, due]) => due !== Infinity));
@@ -57,8 +71,16 @@ export class SystemTimer {
     const { uptime } = this.port;
     const forEach = (bits: number, action: (n: number) => void): void =>
       channels.forEach((_, n) => (bits >> n) & 1 && action(n));
+    const captures = (n: number): boolean => this.cell(n, 'CFG').has(CAPTURE.MODE);
+    const disarm = (n: number): void => {
+      this.cell(n, 'CFG').set(CAPTURE.MODE, false);
+      channels[n].disarm();
+    };
     const armed = (): number =>
-      channels.reduce((bits, { due }, n) => (due === Infinity ? bits : bits | (1 << n)), 0);
+      channels.reduce(
+        (bits, { due }, n) => (due === Infinity && !captures(n) ? bits : bits | (1 << n)),
+        0,
+      );
     const hooks: Record<string, RegisterHooks> = {
       ...flags.hooks(),
       RIS: { value: () => flags.raised | (uptime() >= this.nextOverflow ? SYSTIM_OVERFLOW : 0) },
@@ -66,10 +88,11 @@ export class SystemTimer {
       TIME250N: { value: () => ticks(uptime(), FINE_TICK) },
       TIME1U: { value: () => ticks(uptime(), US) },
       OUT: { value: () => flags.raised & ~SYSTIM_OVERFLOW },
-      ARMSET: { value: armed, write: (bits) => forEach(bits, (n) => this.arm(n)) },
-      ARMCLR: { value: armed, write: (bits) => forEach(bits, (n) => channels[n].disarm()) },
+      ARMSET: { value: armed, write: (bits) => forEach(bits, (n) => captures(n) || this.arm(n)) },
+      ARMCLR: { value: armed, write: (bits) => forEach(bits, disarm) },
     };
     channels.forEach((channel, n) => {
+      hooks[`CH${n}CFG`] = { write: () => captures(n) && channel.disarm() };
       hooks[`CH${n}CC`] = {
         read: () => (flags.clear(1 << n), this.cell(n, 'CC').value),
         write: () => {
@@ -92,10 +115,14 @@ export class SystemTimer {
     return this.registers.cells[`CH${channel}${suffix}`];
   }
 
+  /** Channels 2 to 4 belong to the radio, and always count finely. */
+  private isFine(n: number): boolean {
+    return (n >= 2 && n <= 4) || this.cell(n, 'CFG').has(FINE_RESOLUTION);
+  }
+
   private arm(n: number): void {
-    // Channels 2 to 4 belong to the radio, and always count finely.
-    const fine = (n >= 2 && n <= 4) || this.cell(n, 'CFG').has(FINE_RESOLUTION);
-    this.channels[n].arm(this.cell(n, 'CC').value, fine ? FINE_TICK : US);
+    this.cell(n, 'CFG').set(CAPTURE.MODE, false);
+    this.channels[n].arm(this.cell(n, 'CC').value, this.isFine(n) ? FINE_TICK : US);
   }
 
   /** An overflow needs a timer only while it may interrupt. */

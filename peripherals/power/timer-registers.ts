@@ -7,6 +7,9 @@ export const SYSTIM_OVERFLOW = 1 << 6;
 /** In CH0CFG and CH5CFG: count 250 ns, not 1 µs. */
 export const FINE_RESOLUTION = rw(4);
 
+/** In CHnCFG: capture, at the edges that INP names (1 falling, 2 both, else rising), once or always. */
+export const CAPTURE = { MODE: rw(0), INP: rw(1, 2), REARM: rw(3) };
+
 const time = (offset: number, unit: string): RegisterSpec => ({
   offset,
   about: `The time in units of ${unit}`,
@@ -21,13 +24,18 @@ const compare = (offset: number, about: string): RegisterSpec => ({
 function channelRegisters(): Record<string, RegisterSpec> {
   const specs: Record<string, RegisterSpec> = {};
   for (let n = 0; n < SYSTIM_CHANNELS; n++) {
-    const fields = { MODE: unmodelled(rw(0)), INP: rw(1, 2), REARM: rw(3) };
+    const MODE =
+      n >= 2 && n <= 4 ? unmodelled(CAPTURE.MODE, "capturing the radio's events") : CAPTURE.MODE;
+    const fields = { ...CAPTURE, MODE };
     specs[`CH${n}CFG`] = {
       offset: n < 5 ? 0x10c + 4 * n : 0x164,
       about: `Mode of channel ${n}`,
       fields: n % 5 === 0 ? { ...fields, RES: FINE_RESOLUTION } : fields,
     };
-    specs[`CH${n}CC`] = compare(n < 5 ? 0x120 + 4 * n : 0x168, 'Compare value; a write arms');
+    specs[`CH${n}CC`] = compare(
+      n < 5 ? 0x120 + 4 * n : 0x168,
+      'Compare or captured value; a write arms',
+    );
     specs[`CH${n}CCSR`] = compare(0x14c + 4 * n, 'The same value, with no side effect');
   }
   return specs;
@@ -51,7 +59,7 @@ export const RTC_REGISTERS = defineRegisters({
   ARMSET: {
     offset: 0x08,
     about: 'Armed channels',
-    fields: { CH0: rw(0), CH1: unmodelled(rw(1)) },
+    fields: { CH0: rw(0), CH1: rw(1) },
   },
   ARMCLR: { offset: 0x0c, about: 'Ones disarm channels', fields: { CH0: wo(0), CH1: wo(1) } },
   TIME250N: time(0x10, '250 ns'),
@@ -61,6 +69,8 @@ export const RTC_REGISTERS = defineRegisters({
   CH0CC250N: compare(0x20, 'Compare value in units of 250 ns; a write arms'),
   CH0CC1U: compare(0x24, 'Compare value in units of 1 µs; a write arms'),
   CH0CC8U: compare(0x28, 'Compare value in units of 8 µs; a write arms'),
+  CH1CC8U: { offset: 0x38, about: 'Captured time in units of 8 µs', fields: { VAL: ro(0, 21) } },
+  CH1CFG: { offset: 0x3c, about: '1 captures at a falling edge', fields: { EDGE: rw(0) } },
   ...flagRegisters((field) => ({ EV0: field(0), EV1: field(1) })),
   EMU: setting(0x60, 'Whether it stops with the debugger'),
 });

@@ -11,6 +11,12 @@ interface Subscription {
   event: string | undefined;
 }
 
+/** An event that a block need publish only while some selector chooses it. */
+export interface Publication {
+  readonly line: Line;
+  readonly chosen: Line;
+}
+
 /** The event fabric: each selector register leads one event to an interrupt, channel or block. */
 export class EventFabric {
   readonly registers: RegisterFile;
@@ -18,6 +24,7 @@ export class EventFabric {
   private readonly events = new Map<string, Line>();
   /** An event is watched only once it has been selected, so the others cost nothing. */
   private readonly watched = new Set<string>();
+  private readonly chosen = new Map<string, Line>();
   private readonly subscriptions: Subscription[] = [];
   private readonly writeWatchers = new Map<string, (cell: RegisterCell) => void>();
 
@@ -41,6 +48,12 @@ export class EventFabric {
     return this.events.get(name) as Line;
   }
 
+  publication(name: string): Publication {
+    const chosen = new Line();
+    this.chosen.set(name, chosen);
+    return { line: this.event(name), chosen };
+  }
+
   /** Makes `output` follow whichever event the selector chooses. */
   subscribe(selector: string, output = new Line()): Line {
     const subscription: Subscription = { selector, output, event: undefined };
@@ -49,7 +62,11 @@ export class EventFabric {
       const id = cell.get(PUBID);
       const { numbers } = this.routes;
       const event = Object.keys(numbers).find((name) => numbers[name] === id);
+      const before = subscription.event;
+      // The publisher catches up first, so that what it did unheard does not get through.
+      this.chosen.get(event ?? '')?.set(true);
       subscription.event = event;
+      this.chosen.get(before ?? '')?.set(this.subscriptions.some((s) => s.event === before));
       if (event !== undefined) this.follow(event);
       output.set(event !== undefined && this.event(event).level);
     });

@@ -1,4 +1,6 @@
 import { type ChipFrame, defineBlock } from '../block.js';
+import { GPIO } from '../gpio/block.js';
+import { PadEdges } from './pad-edges.js';
 import { UART_REGISTERS } from './registers.js';
 import { Uart } from './uart.js';
 import { DMA } from '../dma/block.js';
@@ -20,6 +22,9 @@ function installUart(chip: ChipFrame, name: UartName): Uart {
     txDma: dma.port(`${name}tx`, dataAddress),
     rxDma: dma.port(`${name}rx`, dataAddress),
   });
+  for (const role of ['tx', 'rx'] as const) {
+    uart.line[role].listen(new PadEdges(chip.scheduler, chip.get(GPIO).ioc, `${name}_${role}`));
+  }
   chip.mount(name, uart);
   chip.stillSending.push(() => uart.sending);
   chip.onFinish(() => uart.finish());

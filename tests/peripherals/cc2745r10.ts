@@ -5,9 +5,8 @@ import * as ioc from '../../peripherals/gpio/ioc-registers.js';
 import { evtsvtRegisters } from '../../peripherals/system/evtsvt-registers.js';
 import { Vce as AnyVce } from '../../peripherals/vce/vce.js';
 
-const { base, clocks, clockGates, events, pins } = CC2745R10;
+const { clocks, clockGates, events, pins } = CC2745R10;
 
-export const TIMER_BASE = base.lgpt3;
 export const CLOCK_GATES = clockGates;
 export const EVENT = events.numbers;
 export const EVTSVT_REGISTERS = evtsvtRegisters(events);

@@ -82,6 +82,14 @@ function singleWide(f: Fields, e: Emitter, addressing: Addressing): Code | undef
   return valid ? single(e, f, SIZES[f.z], addressing) : undefined;
 }
 
+/** LDRT, STRT and their kin, which have the rights of unprivileged code. */
+function unprivileged(f: Fields, e: Emitter): Code | undefined {
+  const { n, i, z, l } = f;
+  const access = singleWide(f, e, indexed(e, n, i));
+  const kind = l ? 'read' : 'write';
+  return access && [serve((cpu) => cpu.checkUnprivileged(cpu.r[n] + i, SIZES[z], kind)), access];
+}
+
 const UNALIGNED = serve(({ r }) => {
   throw unalignedAccess(r[A.n]);
 });
@@ -188,6 +196,7 @@ export const LOADS_AND_STORES: readonly Encoding[] = [
     (f, e) => singleWide({ ...f, l: 1 }, e, indexed(e, PC, f.u ? f.i : -f.i)),
   ],
   ['1111100 s 1 zz l nnnn tttt iiiiiiiiiiii', (f, e) => singleWide(f, e, indexed(e, f.n, f.i))],
+  ['1111100 s 0 zz l nnnn tttt 1110 iiiiiiii', unprivileged],
   [
     '1111100 s 0 zz l nnnn tttt 1 p u w iiiiiiii',
     (f, e) => (f.p || f.w ? singleWide(f, e, preOrPostIndexed(f, e, f.i)) : undefined),

@@ -19,6 +19,8 @@ export interface Services {
   breakpoint(number: number): void;
   /** Called before SP takes a value below `SLOT.stackLimit`. */
   passStackLimit(pointer: number): void;
+  /** Asks the MPU whether unprivileged code could make this access. */
+  checkUnprivileged(address: number, size: number, kind: 'read' | 'write'): void;
   divideByZero(): void;
   /** Called before a floating-point instruction while `SLOT.floatReady` is 0. */
   startFloat(): void;

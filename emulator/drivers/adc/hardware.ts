@@ -7,10 +7,11 @@ import {
   RESOLUTIONS,
 } from '../../../peripherals/adc/registers.js';
 import {
-  TIMER_MODE,
-  TIMER_REGISTERS,
-  TIMER_TRIGGER,
-} from '../../../peripherals/adc/timer-registers.js';
+  LGPT_REGISTERS,
+  MODE,
+  SOURCE,
+  TARGET_OFFSET,
+} from '../../../peripherals/lgpt/registers.js';
 import { SYS0_REGISTERS, UNLOCK_KEY } from '../../../peripherals/analog/sys0-registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { type AdcBoard, adcBoard } from './board.js';
@@ -79,17 +80,17 @@ export function prepareSampling(kernel: Kernel, input: number): void {
 
 /** A timer paces the samples: the ADC's own counter cannot go below 977 Hz or hit most rates. */
 export function startTriggers(kernel: Kernel, hz: number): void {
-  const { PRECFG, TGT, ADCTRG, CTL } = TIMER_REGISTERS;
+  const { PRECFG, ADCTRG, CTL } = LGPT_REGISTERS;
   const { base, clocks } = kernel.chip;
   const divider = Math.ceil(clocks.peripheral / hz / LONGEST_COUNT);
   kernel.write32(base.lgpt3 + PRECFG.offset, PRECFG.TICKDIV.of(divider - 1));
-  kernel.write32(base.lgpt3 + TGT.offset, Math.round(clocks.peripheral / hz / divider) - 1);
-  kernel.write32(base.lgpt3 + ADCTRG.offset, TIMER_TRIGGER.zero);
-  kernel.write32(base.lgpt3 + CTL.offset, TIMER_MODE.periodic);
+  kernel.write32(base.lgpt3 + TARGET_OFFSET, Math.round(clocks.peripheral / hz / divider) - 1);
+  kernel.write32(base.lgpt3 + ADCTRG.offset, SOURCE.zero);
+  kernel.write32(base.lgpt3 + CTL.offset, MODE.periodic);
 }
 
 export function stopSampling(kernel: Kernel): void {
-  kernel.write32(kernel.chip.base.lgpt3 + TIMER_REGISTERS.CTL.offset, TIMER_MODE.off);
+  kernel.write32(kernel.chip.base.lgpt3 + LGPT_REGISTERS.CTL.offset, MODE.off);
   writeAdc(kernel, CTL0, 0);
   kernel.modify32(kernel.chip.base.adc + CTL2.offset, CTL2.DMAEN.mask, 0);
 }

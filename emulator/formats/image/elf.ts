@@ -39,6 +39,7 @@ interface Section {
   name: number;
   type: number;
   flags: number;
+  address: number;
   offset: number;
   size: number;
   link: number;
@@ -65,7 +66,15 @@ class ElfFile {
   image(): Image {
     this.checkHeader();
     const sections = this.table(SECTION_HEADERS).map(
-      ([name, type, flags, , offset, size, link]) => ({ name, type, flags, offset, size, link }),
+      ([name, type, flags, address, offset, size, link]) => ({
+        name,
+        type,
+        flags,
+        address,
+        offset,
+        size,
+        link,
+      }),
     );
     const names = this.contents(
       sections[this.view.getUint16(HEADER.namesSection, true)],
@@ -78,6 +87,11 @@ class ElfFile {
       );
     return {
       segments: this.segments(sections),
+      addressOf: (symbol) => this.addressOf(sections, symbol),
+      section: (name) => {
+        const found = sections.find((section) => Reader.stringAt(names, section.name) === name);
+        return found && { address: found.address, bytes: this.contents(found, name) };
+      },
       functions: this.functions(sections),
       findLine: lineFinder(named('.debug_line'), named('.debug_line_str'), named('.debug_str')),
     };
@@ -144,6 +158,21 @@ class ElfFile {
     }
     // The last at an address names it: a default handler, rather than one of its weak aliases.
     return [...weak, ...strong];
+  }
+
+  private addressOf(sections: readonly Section[], symbol: string): number | undefined {
+    const table = sections.find(({ type }) => type === SHT_SYMTAB);
+    if (table === undefined) return undefined;
+    const entries = Buffer.from(this.contents(table, 'the symbol table'));
+    const names = Buffer.from(this.contents(sections[table.link], 'the symbol names'));
+    const wanted = `${symbol}\0`;
+    if (!names.includes(wanted)) return undefined;
+    for (let at = 0; at + SYMBOL_SIZE <= entries.length; at += SYMBOL_SIZE) {
+      const name = entries.readUInt32LE(at);
+      if (names.toString('latin1', name, name + wanted.length) === wanted)
+        return entries.readUInt32LE(at + 4);
+    }
+    return undefined;
   }
 
   private contents(section: Section | undefined, what: string): Uint8Array {

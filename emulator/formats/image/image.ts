@@ -10,5 +10,9 @@ export interface Segment {
 export interface Image {
   segments: Segment[];
   functions: FunctionSymbol[];
+  /** The value of a symbol of any kind. */
+  addressOf?: (symbol: string) => number | undefined;
+  /** A section at the address that it was linked for, whether or not it is loaded. */
+  section?: (name: string) => Segment | undefined;
   findLine?: LineFinder;
 }

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { build, PROGRAMS, runOnQemu, runOnTickwire } from './toolchain.js';
 
 describe('C programs, against QEMU', () => {
-  for (const program of ['integers', 'floats', 'exceptions', 'self-modifying']) {
+  for (const program of ['integers', 'floats', 'exceptions', 'mpu', 'self-modifying']) {
     for (const level of ['-O0', '-O2', '-Os']) {
       it(`${program}.c at ${level} prints the same and exits the same`, async () => {
         const elf = build([join(PROGRAMS, `${program}.c`)], [level]);

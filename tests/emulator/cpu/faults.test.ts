@@ -147,7 +147,7 @@ describe('what the emulator cannot follow', () => {
     [[0xe841, 0xf000], 'TT is a TrustZone instruction'],
     [msr(0x88, 0), 'Non-secure register'],
     [[0xee00, 0x0310], 'coprocessor 3'],
-    [peek(0, 0x4006_0000), 'LGPT0'],
+    [peek(0, 0x400d_0000), 'CANFD'],
     [callRom(7), 'HapiSecdedEncode'],
     [semihost(0x77, 0), 'semihosting'],
   ]) {
@@ -173,7 +173,7 @@ describe('firmware that stops with text still in the UART', () => {
   ];
 
   for (const [how, code, words] of [
-    ['a block that has no model', peek(0, 0x4006_0000), 'LGPT0'],
+    ['a block that has no model', peek(0, 0x400d_0000), 'CANFD'],
     ['a fault with no handler', UDF, 'UNDEFINSTR'],
     ['an exit with an error', semihost(0x18, 0x20023), 'exited with'],
   ]) {

@@ -71,9 +71,9 @@ export function flashOf(functions) {
 
 const words = (...values) => Buffer.from(Uint32Array.from(values.flat()).buffer);
 
-export function elfOf(functions, { physical = 0, virtual = 0 } = {}) {
+export function elfOf(functions, { physical = 0, virtual = 0, labels = {} } = {}) {
   const flash = flashOf(functions);
-  const names = `\0${Object.keys(functions).join('\0')}\0`;
+  const names = `\0${Object.keys({ ...functions, ...labels }).join('\0')}\0`;
   const symbols = words(
     ...Object.keys(functions).map((name, i) => [
       names.indexOf(`\0${name}\0`) + 1,
@@ -81,6 +81,7 @@ export function elfOf(functions, { physical = 0, virtual = 0 } = {}) {
       0x200,
       0x12,
     ]),
+    ...Object.entries(labels).map(([name, at]) => [names.indexOf(`\0${name}\0`) + 1, at, 0, 0x10]),
   );
   const flashAt = 52 + 32;
   const symbolsAt = flashAt + flash.length;

@@ -53,9 +53,9 @@ describe('how a run ends', () => {
   });
 
   it('names the block on a bus fault', async () => {
-    const { exitCode, reason } = await run(['g.read32(0x40060000);']);
+    const { exitCode, reason } = await run(['g.read32(0x400D0000);']);
     expect(exitCode).to.equal(1);
-    expect(reason).to.match(/0x40060000: that is LGPT0.*\n.*main\.ts:3/);
+    expect(reason).to.match(/0x400D0000: that is CANFD.*\n.*main\.ts:3/);
   });
 
   it('fails when a promise that nothing awaits is rejected', async () => {

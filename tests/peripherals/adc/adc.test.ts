@@ -1,12 +1,11 @@
 import { expect } from 'chai';
 import { BASE, busy, createHwi, EXCEPTION, now, read32, usleep, write32 } from 'tickwire/guest';
 import { ADC_REGISTERS as R } from '../../../peripherals/adc/registers.js';
-import { TIMER_REGISTERS } from '../../../peripherals/adc/timer-registers.js';
 import { SYS0_REGISTERS, UNLOCK_KEY } from '../../../peripherals/analog/sys0-registers.js';
 import { CLKCTL_REGISTERS } from '../../../peripherals/system/clkctl-registers.js';
 import { Random } from '../../../scheduler/random.js';
 import { codesOf, runGuest } from '../../support/run.js';
-import { CLOCK_GATES, TIMER_BASE } from '../cc2745r10.js';
+import { CLOCK_GATES } from '../cc2745r10.js';
 
 const INPUTS = {
   devices: [1.1, 2.2, 3.3].map((voltage, channel) => ({
@@ -23,7 +22,7 @@ const read = (name) => read32(BASE.adc + R[name].offset);
 
 /** Clocks the ADC and writes registers in the order given. */
 function write(values) {
-  write32(BASE.clkctl + CLKENSET0.offset, (1 << CLOCK_GATES.adc) | (1 << CLOCK_GATES.lgpt3));
+  write32(BASE.clkctl + CLKENSET0.offset, 1 << CLOCK_GATES.adc);
   for (const [name, value] of Object.entries(values))
     write32(BASE.adc + R[name].offset, value as number);
 }
@@ -131,18 +130,17 @@ describe('the ADC', () => {
     expect(codesOf(result)).to.deep.equal(['adc-clock-stopped']);
   });
 
-  it('survives random writes to itself, its timer and SYS0', () =>
+  it('survives random writes to itself and SYS0', () =>
     runGuest(
       () => {
         const random = new Random(1);
         const blocks = [
           [BASE.adc, R],
-          [TIMER_BASE, TIMER_REGISTERS],
           [BASE.sys0, SYS0_REGISTERS],
         ] as const;
         write({});
         for (let i = 0; i < 3000; i++) {
-          const [base, table] = blocks[random.below(3)];
+          const [base, table] = blocks[random.below(2)];
           const registers = Object.values(table);
           const address = base + registers[random.below(registers.length)].offset;
           write32(address, random.below(i % 2 ? 2 ** 32 : 4));

@@ -60,8 +60,8 @@ describe('pin muxing', () => {
     expect([useOf(3, 1), useOf(4, 2), useOf(5, 2)]).to.eql(['spi0_sclk', 'spi0_poci', 'spi0_pico']);
   });
 
-  it('can put any function on any pin', () => {
-    for (const name of Object.keys(PIN_FUNCTIONS)) {
+  it('can put any function of a bus on any pin', () => {
+    for (const name of Object.keys(PIN_FUNCTIONS).filter((key) => !key.startsWith('lgpt'))) {
       for (let pin = 0; pin <= 30; pin++) expect(useOf(pin, muxBits(name, pin))).to.equal(name);
     }
   });
