@@ -3,7 +3,12 @@ import type { BusAccess } from './events.js';
 import { hex } from './format.js';
 import { Line } from './line.js';
 import type { AccessSize, Memory } from './memory.js';
-import type { RegisterCell, RegisterFile } from './register-file.js';
+import {
+  type Forecast,
+  type RegisterCell,
+  type RegisterFile,
+  unchanging,
+} from './register-file.js';
 
 export class BusFault extends Error {
   constructor(
@@ -47,6 +52,7 @@ export class Bus {
 
   private readonly nearPages = new Array<MappedBlock | undefined>(PERIPHERAL_PAGES).fill(undefined);
   private readonly farPages = new Map<number, MappedBlock>();
+  private readonly memoryHooks = new Set<unknown>();
   private lazyModels: readonly LazyModel[] = [];
 
   constructor(
@@ -136,10 +142,21 @@ export class Bus {
     return cell && extract(cell.peek(), address, size);
   }
 
-  /** Adds an access hook, and returns what removes it. */
-  watch(hook: (access: BusAccess) => void): () => void {
+  /** As `RegisterHooks.forecast`. Undefined also where a read would fault, or a hook must see it. */
+  forecast(address: number, size: AccessSize, soon: number, late: number): Forecast | undefined {
+    const block = this.blockAt(address);
+    if (!block?.gate.level || address & (size - 1) || this.hooks.length !== 0) return undefined;
+    const words = block.registers.byWord[(address - block.base) >> 2]?.forecast(soon, late);
+    if (words === undefined || size === 4) return words;
+    return words[0] === words[1] ? unchanging(extract(words[0], address, size)) : undefined;
+  }
+
+  /** Adds an access hook, and returns what removes it. Without `needsMemory` it may miss a core's. */
+  watch(hook: (access: BusAccess) => void, needsMemory = true): () => void {
     this.hooks = [...this.hooks, hook];
+    if (needsMemory) this.memoryHooks.add(hook);
     return () => {
+      this.memoryHooks.delete(hook);
       this.hooks = this.hooks.filter((other) => other !== hook);
     };
   }
@@ -150,6 +167,10 @@ export class Bus {
     this.lazyModels = lazy
       ? [...this.lazyModels, model]
       : this.lazyModels.filter((other) => other !== model);
+  }
+
+  get watchesMemory(): boolean {
+    return this.memoryHooks.size > 0;
   }
 
   get hasLazyModels(): boolean {

@@ -3,6 +3,9 @@ import { hex } from './format.js';
 import type { Probe } from './probe.js';
 import type { Field, Register, RegisterTable } from './registers.js';
 
+/** What a register reads as at the start and at the end of a time. In between it moves one way. */
+export type Forecast = readonly [first: number, last: number];
+
 export interface RegisterHooks {
   /** Computes the value without side effects, for reads and peeks. Default: the stored value. */
   value?: () => number;
@@ -13,6 +16,27 @@ export interface RegisterHooks {
    * bus, `previous` the stored value before, `lanes` a mask of the bytes that the access covered.
    */
   write?: (written: number, previous: number, lanes: number) => void;
+  /**
+   * What reads would give from `soon` until `late` ns from now, if no timer fired and nothing was
+   * written. Undefined if it cannot say, or a read would have an effect. With this a core can skip
+   * a loop that polls the register; one with no `value` or `read` does not need it.
+   */
+  forecast?: (soon: number, late: number) => Forecast | undefined;
+}
+
+/** For a value that only a timer or a write changes: one that never looks at the clock. */
+export function steady(value: () => number): RegisterHooks {
+  return { value, forecast: () => unchanging(value()) };
+}
+
+export function unchanging(value: number): Forecast {
+  return [value >>> 0, value >>> 0];
+}
+
+/** For a 32-bit count that goes up, from the numbers of ticks that it has had. */
+export function countingUp(first: number, last: number): Forecast | undefined {
+  const start = first % 2 ** 32;
+  return start + (last - first) < 2 ** 32 ? [start, start + (last - first)] : undefined;
 }
 
 /** The live state of one register. */
@@ -25,6 +49,7 @@ export class RegisterCell {
   private readonly computed: RegisterHooks['value'];
   private readonly onRead: RegisterHooks['read'];
   private onWrite: RegisterHooks['write'];
+  private readonly onForecast: RegisterHooks['forecast'];
   private readonly storedMask: number;
   private readonly clearMask: number;
   private readonly reservedMask: number;
@@ -52,6 +77,7 @@ export class RegisterCell {
     this.computed = hooks?.value;
     this.onRead = register.standIn ? () => this.readStandIn() : (hooks?.read ?? hooks?.value);
     this.onWrite = hooks?.write;
+    this.onForecast = hooks?.forecast;
     this.storedMask = stored;
     this.clearMask = clear;
     // Writing all ones to a register that only sets or clears flags is an idiom, not a mistake.
@@ -78,6 +104,10 @@ export class RegisterCell {
 
   read(size: number): number {
     return this.onRead === undefined ? this.value : this.onRead(size);
+  }
+
+  forecast(soon: number, late: number): Forecast | undefined {
+    return this.onRead === undefined ? unchanging(this.value) : this.onForecast?.(soon, late);
   }
 
   write(written: number, lanes: number): void {

@@ -3,6 +3,7 @@ import type { Clock } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import type { Symbols } from '../formats/image/symbols.js';
 import { Arena, QUANTUM } from './arena.js';
+import { Convoy } from './convoy.js';
 import { CORE_TIMER } from './core-clock.js';
 import { ExceptionFrames, stackOverflow } from './exception-frames.js';
 import { Exceptions } from './exceptions.js';
@@ -14,9 +15,11 @@ import { Journal } from './journal.js';
 import { MemoryPort } from './memory-port.js';
 import { type CoreModel, CORTEX_M33 } from './models.js';
 import { Pace } from './pace.js';
+import { Polling } from './polling/polling.js';
 import type { CorePort } from './port.js';
 import { SCS_REGISTERS } from './registers.js';
 import { RomServices } from './rom-services.js';
+import { RunAhead } from './run-ahead.js';
 import { SEMIHOSTING_CALL, Semihosting } from './semihosting.js';
 import { Sleep } from './sleep.js';
 import { SpecialRegisters } from './special-registers.js';
@@ -60,11 +63,13 @@ export class Core implements Services {
   readonly exceptions: Exceptions;
   readonly faults: FaultReporter;
   readonly code: CodeCache;
+  readonly polling: Polling;
   supervisor: Supervisor | undefined = undefined;
 
   private readonly executor: Executor;
   private readonly journal: Journal;
   private readonly rom: RomServices;
+  private readonly convoy: Convoy;
   private readonly semihosting: Semihosting;
   private readonly timer: Timer;
   private halted = false;
@@ -97,8 +102,19 @@ export class Core implements Services {
     this.semihosting = new Semihosting(port, r, memory, sleep, faults);
     const program = new Program(port.bus, new Decoder(encodings, timing));
     this.code = new CodeCache(arena, program);
-    this.executor = new Executor(r, program, this.code, new Stepper(this, memory), memory);
+    this.polling = new Polling(r, program, memory, pace);
+    const { code, polling } = this;
+    const executor = (this.executor = new Executor(
+      r,
+      program,
+      code,
+      new Stepper(this, memory),
+      memory,
+      polling,
+    ));
     this.timer = port.scheduler.timer(CORE_TIMER, () => this.run());
+    const ahead = { r, pace, journal, executor, code, memory, interrupts: port.interrupts };
+    this.convoy = Convoy.join(port.scheduler, new RunAhead(this.timer, ahead, () => this.isFree));
     this.timer.at(clock.edge(0));
     port.programmer.changeWatchers.push((address, length) => this.code.invalidate(address, length));
     port.power.wakeUp.watch(() => this.attend());
@@ -222,11 +238,20 @@ export class Core implements Services {
     const end = pace.cycle + QUANTUM;
     for (let bursts = 0; sleep.activity === 'running' && !this.halted; bursts++) {
       const budget = Math.min(end, pace.firstCycleOutOfReach()) - pace.cycle;
-      if (budget <= 0 || bursts === BURSTS_LIMIT) return this.timer.at(this.clock.edge(pace.cycle));
+      if (budget <= 0 || bursts === BURSTS_LIMIT) return this.giveWay();
       this.burst(budget);
     }
     // Whoever looks at a halted core expects the clock to stand where it does.
     if (this.halted && pace.firstCycleOutOfReach() > pace.cycle) pace.synchronise();
+  }
+
+  private giveWay(): void {
+    this.timer.at(this.clock.edge(this.pace.cycle));
+    this.convoy.advance();
+  }
+
+  private get isFree(): boolean {
+    return this.sleep.activity === 'running' && !this.supervisor && !this.halted && !this.heldFault;
   }
 
   /** Takes or leaves one exception, or runs instructions that start within `budget` cycles. */
@@ -246,8 +271,7 @@ export class Core implements Services {
 
   private execute(budget: number): void {
     const { executor, supervisor } = this;
-    this.r[SLOT.limit] = budget;
-    if (!supervisor?.watchesInstructions) return executor.run();
+    if (!supervisor?.watchesInstructions) return executor.run(budget);
     supervisor.beforeInstruction(this.state.pc);
     if (!this.halted) executor.step();
   }

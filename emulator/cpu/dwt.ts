@@ -1,5 +1,5 @@
 import type { Probe } from '../../bus/probe.js';
-import { RegisterFile } from '../../bus/register-file.js';
+import { countingUp, type Forecast, RegisterFile, unchanging } from '../../bus/register-file.js';
 import type { DataTrace } from './output/data-trace.js';
 import type { Pace } from './pace.js';
 import { DWT_REGISTERS } from './registers.js';
@@ -13,13 +13,17 @@ export class Dwt {
 
   constructor(
     probe: Probe,
-    private readonly pace: Pick<Pace, 'cyclesAwake'>,
+    private readonly pace: Pick<Pace, 'cyclesAwake' | 'cyclesAwakeAfter'>,
     private readonly comparators: DataTrace,
   ) {
     this.registers = new RegisterFile(DWT_REGISTERS, probe, {
       ...comparators.hooks(),
       CTRL: { write: () => this.restartFrom(this.count()) },
-      CYCCNT: { value: () => this.count(), write: (value) => this.restartFrom(value) },
+      CYCCNT: {
+        value: () => this.count(),
+        write: (value) => this.restartFrom(value),
+        forecast: (soon, late) => this.forecast(soon, late),
+      },
     });
   }
 
@@ -31,6 +35,16 @@ export class Dwt {
   private count(): number {
     const counted = this.since === undefined ? 0 : this.pace.cyclesAwake - this.since;
     return (this.registers.cells.CYCCNT.value + counted) >>> 0;
+  }
+
+  private forecast(soon: number, late: number): Forecast | undefined {
+    const { since, pace } = this;
+    const { value } = this.registers.cells.CYCCNT;
+    if (since === undefined) return unchanging(value);
+    return countingUp(
+      value + pace.cyclesAwakeAfter(soon) - since,
+      value + pace.cyclesAwakeAfter(late) - since,
+    );
   }
 
   private restartFrom(count: number): void {

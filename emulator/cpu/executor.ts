@@ -1,4 +1,5 @@
 import type { MemoryPort } from './memory-port.js';
+import type { Polling } from './polling/polling.js';
 import { LR, PC, SLOT } from './state.js';
 import type { CodeCache } from './translate/code-cache.js';
 import { fetchFault, type Program } from './translate/program.js';
@@ -28,11 +29,13 @@ export class Executor {
     private readonly code: CodeCache,
     private readonly stepper: Stepper,
     private readonly memory: MemoryPort,
+    private readonly polling: Polling,
   ) {}
 
-  /** Runs those that start before `SLOT.limit`, or up to the return from an exception. */
-  run(): void {
+  /** Runs those that start within `budget` cycles, unless the burst ends or an exception returns. */
+  run(budget: number): void {
     const { r, code, memory } = this;
+    r[LIMIT] = budget;
     let address = r[PC];
     // A handler starts with EXC_RETURN in LR. The place to which it returns is an accident.
     if (address !== this.arrivedAt) this.arrival = r[LR] < 0 ? Arrival.byBranch : Arrival.inPassing;
@@ -41,6 +44,7 @@ export class Executor {
         memory.publishRights();
         this.arrival = code.run(address) ? Arrival.atExit : Arrival.byBranch;
       } else {
+        if (address === memory.polledAt && r[IT] === 0) this.polling.trySkip();
         this.step();
       }
       this.arrivedAt = address = r[PC];

@@ -18,6 +18,10 @@ export interface Watch {
   readonly listener: AccessListener;
 }
 
+export function touches({ start, end }: Watch, address: number, size: number): boolean {
+  return address < end && address + size > start;
+}
+
 /** Keeps the arena's grants, by which compiled code knows the accesses that nothing has to see. */
 export class Grants {
   protection: Protection | undefined = undefined;

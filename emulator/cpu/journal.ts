@@ -13,6 +13,7 @@ export class Journal {
   /** Pairs of a place in the arena's data and the word that was there. */
   private readonly lines: Int32Array;
   private readonly data: DataView;
+  private readonly undoings: (() => void)[] = [];
 
   constructor(arena: Arena) {
     this.slots = arena.slots;
@@ -28,6 +29,7 @@ export class Journal {
   /** Sets the state to which `undo` returns. */
   mark(): void {
     this.empty();
+    this.undoings.length = 0;
     this.slotsBefore.set(this.slots);
   }
 
@@ -40,6 +42,13 @@ export class Journal {
     slots[SLOT.journalEnd] += 8;
   }
 
+  set<Key, Value>(map: Map<Key, Value>, key: Key, value: Value): void {
+    const before = map.get(key);
+    if (before === value) return;
+    this.undoings.push(() => (before === undefined ? map.delete(key) : map.set(key, before)));
+    map.set(key, value);
+  }
+
   refuseIfOpen(): void {
     if (this.isOpen) throw NOT_PRIVATE;
   }
@@ -50,5 +59,6 @@ export class Journal {
       data.setInt32(lines[at], lines[at + 1], true);
     }
     slots.set(this.slotsBefore);
+    while (this.undoings.length > 0) this.undoings.pop()?.();
   }
 }

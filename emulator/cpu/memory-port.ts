@@ -1,8 +1,9 @@
-import { type Bus, BusFault } from '../../bus/bus.js';
+import { type Bus, BusFault, type MappedBlock } from '../../bus/bus.js';
 import type { AccessSize } from '../../bus/memory.js';
+import type { Forecast } from '../../bus/register-file.js';
 import { type Arena, RIGHTS } from './arena.js';
 import { unalignedAccess } from './faults.js';
-import { type AccessListener, Grants, type Protection } from './grants.js';
+import { type AccessListener, Grants, type Protection, touches } from './grants.js';
 import type { Journal } from './journal.js';
 import type { Pace } from './pace.js';
 import { type CoreState, SLOT } from './state.js';
@@ -13,6 +14,9 @@ const PRIVATE_START = 0xe000_0000;
 /** The ITM's stimulus ports come first, and decide for themselves who may write. */
 const STIMULUS_END = PRIVATE_START + 0x400;
 const [PRIVILEGED, UNPRIVILEGED] = [0x0f, 0xf0];
+const NOWHERE = 1;
+/** A polling loop reads fewer registers than this. */
+const LOOP_READS = 5;
 
 /**
  * The core's loads and stores, at signed 32-bit addresses. They go straight to SRAM and flash
@@ -21,6 +25,8 @@ const [PRIVILEGED, UNPRIVILEGED] = [0x0f, 0xf0];
 export class MemoryPort {
   /** For each block, the address of the instruction that last used it. */
   readonly lastUses = new Map<string, number>();
+  /** An instruction that has read a register, with no write to one and few other reads since. */
+  polledAt = NOWHERE;
 
   private readonly grants: Grants;
   private readonly data: DataView;
@@ -31,6 +37,7 @@ export class MemoryPort {
   private flashEnd = 0;
   private rights = 0;
   private checks = false;
+  private otherReads = 0;
 
   constructor(
     private readonly bus: Bus,
@@ -62,7 +69,7 @@ export class MemoryPort {
   /** Called before each burst. Says what compiled code must look out for. */
   choosePaths(): Care {
     const { bus, arena } = this;
-    const direct = bus.hooks.length === 0;
+    const direct = !bus.watchesMemory;
     // A model that lags behind the clock may owe SRAM some data.
     const ramIsDirect = direct && !bus.hasLazyModels;
     const { trapsUnaligned } = this.state;
@@ -84,12 +91,36 @@ export class MemoryPort {
     if (this.checks) this.check(address >>> 0, size, false);
     const offset = this.offsetOf(address, size);
     if (offset < 0) {
+      const foreseen = this.journal.isOpen ? this.readAhead(address >>> 0, size) : undefined;
+      if (foreseen !== undefined) return foreseen;
       this.approach(address >>> 0, false);
       return this.bus.read(address >>> 0, size) | 0;
     }
-    const { data } = this;
-    if (size === 4) return data.getInt32(offset, true);
-    return size === 2 ? data.getUint16(offset, true) : data.getUint8(offset);
+    return this.dataAt(offset, size);
+  }
+
+  /** What SRAM or flash holds, if an access to it would have no other effect. It may fault. */
+  peek(address: number, size: AccessSize, write: boolean): number | undefined {
+    const offset = this.offsetOf(address, size);
+    if (offset < 0 || (write && offset >= this.ramEnd)) return undefined;
+    this.checkRights(address >>> 0, size, write);
+    const isWatched = this.grants.watches.some((watch) => touches(watch, address >>> 0, size));
+    return isWatched ? undefined : this.dataAt(offset, size);
+  }
+
+  /** What a register would read as from the current instruction on, for `cycles`. It may fault. */
+  forecast(address: number, size: AccessSize, cycles: number): Forecast | undefined {
+    const { pace } = this;
+    const soon = pace.lead(0);
+    if (soon < 0 || (address >>> 0 >= PRIVATE_START && !this.state.privileged)) return undefined;
+    this.checkRights(address >>> 0, size, false);
+    return this.bus.forecast(address >>> 0, size, soon, pace.lead(cycles));
+  }
+
+  /** The cycles that an access adds. */
+  waitAt(address: number): number {
+    const isPeripheral = address >>> 0 >= PERIPHERALS_START && address >>> 0 < PRIVATE_START;
+    return isPeripheral ? this.pace.timing.peripheralWait : 0;
   }
 
   write(address: number, value: number, size: AccessSize): void {
@@ -128,15 +159,49 @@ export class MemoryPort {
     return inFlash + size <= this.flashEnd ? this.arena.flashOffset + inFlash : -1;
   }
 
-  private check(address: number, size: AccessSize, write: boolean): void {
-    const { protection, watches } = this.grants;
+  private dataAt(offset: number, size: AccessSize): number {
+    const { data } = this;
+    if (size === 4) return data.getInt32(offset, true);
+    return size === 2 ? data.getUint16(offset, true) : data.getUint8(offset);
+  }
+
+  /** Reads a register without moving the clock, if its value can be foreseen. */
+  private readAhead(address: number, size: AccessSize): number | undefined {
+    const forecast = this.forecast(address, size, 0);
+    if (forecast === undefined) return undefined;
+    const { name } = this.bus.blockAt(address) as MappedBlock;
+    this.journal.set(this.lastUses, name, this.state.pc);
+    this.notePolling(false);
+    this.pace.stall(this.waitAt(address));
+    return forecast[0] | 0;
+  }
+
+  private notePolling(write: boolean): void {
+    const { pc } = this.state;
+    if (
+      !write &&
+      this.polledAt !== NOWHERE &&
+      pc !== this.polledAt &&
+      ++this.otherReads < LOOP_READS
+    )
+      return;
+    this.polledAt = write ? NOWHERE : pc;
+    this.otherReads = 0;
+  }
+
+  private checkRights(address: number, size: AccessSize, write: boolean): void {
+    const { protection } = this.grants;
     if (this.state.trapsUnaligned && address & (size - 1)) throw unalignedAccess(address);
     if (protection) this.grants.consult(address, size, write ? 'write' : 'read', this.privilege);
-    for (const { start, end, listener } of watches) {
-      if (address >= end || address + size <= start) continue;
+  }
+
+  private check(address: number, size: AccessSize, write: boolean): void {
+    this.checkRights(address, size, write);
+    for (const watch of this.grants.watches) {
+      if (!touches(watch, address, size)) continue;
       this.leavePrivacy();
       this.pace.synchronise();
-      listener(address, size, write);
+      watch.listener(address, size, write);
     }
   }
 
@@ -145,13 +210,14 @@ export class MemoryPort {
     this.leavePrivacy();
     pace.synchronise();
     const block = bus.blockAt(address);
-    if (block === undefined) bus.catchUp();
-    else this.lastUses.set(block.name, state.pc);
-    if (address >= PRIVATE_START) {
-      if (!state.privileged && address >= STIMULUS_END)
-        throw new BusFault(address, write, 'it needs privileged mode');
-    } else if (address >= PERIPHERALS_START) {
-      pace.stall(pace.timing.peripheralWait);
+    if (block === undefined) {
+      bus.catchUp();
+    } else {
+      this.lastUses.set(block.name, state.pc);
+      this.notePolling(write);
     }
+    if (address >= STIMULUS_END && !state.privileged)
+      throw new BusFault(address, write, 'it needs privileged mode');
+    pace.stall(this.waitAt(address));
   }
 }

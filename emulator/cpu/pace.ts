@@ -24,6 +24,16 @@ export class Pace {
     return this.cycle + this.r[SLOT.elapsed] - this.cyclesAsleep;
   }
 
+  /** What `cyclesAwake` will be `delay` from now, if the core stays awake. */
+  cyclesAwakeAfter(delay: number): number {
+    return this.clock.cyclesAt(this.scheduler.now + delay) - this.cyclesAsleep;
+  }
+
+  /** How far the clock is behind the instant `cycles` after the start of the current instruction. */
+  lead(cycles: number): number {
+    return this.clock.edge(this.cycle + this.r[SLOT.elapsed] + cycles) - this.scheduler.now;
+  }
+
   /** Brings the clock to the current instruction, before it does what others can see. */
   synchronise(): void {
     const time = this.clock.edge(this.cycle + this.r[SLOT.elapsed]);
@@ -46,6 +56,12 @@ export class Pace {
   settle(): void {
     this.cycle += this.r[SLOT.elapsed] + this.stalled;
     this.r[SLOT.elapsed] = this.stalled = 0;
+  }
+
+  /** As `settle`, when the current instruction is to start again. */
+  settleBeforeInstruction(): void {
+    this.stalled = 0;
+    this.settle();
   }
 
   /** Passes over the cycles in which the core ran nothing, until `delay` from now. */

@@ -1,4 +1,4 @@
-import type { RegisterHooks } from '../../bus/register-file.js';
+import { type Forecast, type RegisterHooks, unchanging } from '../../bus/register-file.js';
 import { CORE_EXCEPTION } from '../../peripherals/description.js';
 import type { Clock } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
@@ -40,6 +40,12 @@ export class SysTick {
     return {
       SYST_CSR: {
         value: status,
+        // A read that finds COUNTFLAG set clears it.
+        forecast: (_, late) => {
+          const value = status();
+          const staysClear = !this.counting || this.cyclesUntil(late) < this.cyclesToZero;
+          return staysClear && !this.reachedZero ? unchanging(value) : undefined;
+        },
         read: () => {
           const value = status();
           this.reachedZero = false;
@@ -53,6 +59,7 @@ export class SysTick {
           this.change(() => (this.reload = SYST_RVR.RELOAD.from(merge(this.reload, bits, lanes)))),
       },
       SYST_CVR: {
+        forecast: (soon, late) => this.forecast(soon, late),
         value: () => {
           this.catchUp();
           return this.count;
@@ -91,6 +98,25 @@ export class SysTick {
     return this.count || (this.reload === 0 ? Infinity : this.reload + 1);
   }
 
+  /** From the last `catchUp`, until `delay` from now. */
+  private cyclesUntil(delay: number): number {
+    return this.clock.cyclesAt(this.port.scheduler.now + delay) - this.since;
+  }
+
+  private countAfter(cycles: number): number {
+    const period = this.reload + 1;
+    const left = this.count - cycles;
+    return left >= 0 ? left : ((left % period) + period) % period;
+  }
+
+  private forecast(soon: number, late: number): Forecast | undefined {
+    this.catchUp();
+    if (!this.counting) return unchanging(this.count);
+    const [start, end] = [this.cyclesUntil(soon), this.cyclesUntil(late)];
+    const first = this.countAfter(start);
+    return end - start <= first ? [first, first - (end - start)] : undefined;
+  }
+
   private change(action: () => void): void {
     this.catchUp();
     action();
@@ -103,8 +129,6 @@ export class SysTick {
     this.since = now;
     if (!this.counting) return;
     if (elapsed >= this.cyclesToZero) this.reachedZero = true;
-    const period = this.reload + 1;
-    const left = this.count - elapsed;
-    this.count = left >= 0 ? left : ((left % period) + period) % period;
+    this.count = this.countAfter(elapsed);
   }
 }

@@ -196,7 +196,7 @@ export class Chip implements ChipFrame, Hardware {
     probe.onWantsChange(() => {
       unwatch?.();
       unwatch = probe.wants.access
-        ? this.bus.watch((access) => access.register && probe.emit('access', access))
+        ? this.bus.watch((access) => access.register && probe.emit('access', access), false)
         : undefined;
     });
   }

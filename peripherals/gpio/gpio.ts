@@ -1,6 +1,6 @@
 import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
-import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
+import { RegisterFile, type RegisterHooks, steady } from '../../bus/register-file.js';
 import type { Inspection } from '../devices/device.js';
 import { EventFlags } from '../system/flags.js';
 import type { Ioc } from './ioc.js';
@@ -78,13 +78,13 @@ export class Gpio {
       DOESET31_0: { write: (bits) => setEnabled(this.enabled | bits) },
       DOECLR31_0: { write: (bits) => setEnabled(this.enabled & ~bits) },
       DOETGL31_0: { write: (bits) => setEnabled(this.enabled ^ bits) },
-      DIN31_0: { value: () => ioc.inputs },
+      DIN31_0: steady(() => ioc.inputs),
     };
     for (const prefix of ['DOUT', 'DOUTTGL', 'DOE', 'DIN']) {
       const { value, write } = hooks[`${prefix}31_0`];
       for (let first = 0; first < MOST_PINS; first += 4) {
         hooks[byteViewName(prefix, first)] = {
-          value: value && (() => bitsToBytes(value() >>> first)),
+          ...(value && steady(() => bitsToBytes(value() >>> first))),
           write: (bytes, _, lanes) =>
             write?.(bytesToBits(bytes) << first, 0, bytesToBits(lanes) << first),
         };

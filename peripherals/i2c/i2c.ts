@@ -1,6 +1,6 @@
 import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
-import { RegisterFile } from '../../bus/register-file.js';
+import { RegisterFile, steady } from '../../bus/register-file.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Inspection } from '../devices/device.js';
 import { I2cBus } from './bus.js';
@@ -64,7 +64,7 @@ export class I2c {
         },
       },
       TACKCTL: { write: (written) => target.acknowledge(!TACKCTL.NACK.from(written)) },
-      CSTA: { value: () => controller.status() },
+      CSTA: steady(() => controller.status()),
       CCTL: { write: (written) => controller.writeCommand(written & 0xf) },
       CTPR: {
         write: (written, previous) => {

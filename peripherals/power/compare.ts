@@ -1,5 +1,6 @@
 import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
+import { countingUp, type RegisterHooks } from '../../bus/register-file.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 
 export const FINE_TICK = 250;
@@ -16,6 +17,15 @@ export interface TimerPort {
 }
 
 export const ticks = (time: number, tick: number): number => Math.floor(time / tick) % WRAP;
+
+/** A register that gives the time since the chip booted, in ticks of a length. */
+export function timeRegister({ uptime }: TimerPort, tick: number): RegisterHooks {
+  const ticksAfter = (delay: number): number => Math.floor((uptime() + delay) / tick);
+  return {
+    value: () => ticks(uptime(), tick),
+    forecast: (soon, late) => countingUp(ticksAfter(soon), ticksAfter(late)),
+  };
+}
 
 /** A one-shot comparison with the time. */
 export class Compare {

@@ -2,7 +2,7 @@ import type { Line } from '../../bus/line.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import { US } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
-import { Compare, FINE_TICK, ticks, type TimerPort } from './compare.js';
+import { Compare, FINE_TICK, timeRegister, type TimerPort } from './compare.js';
 import { EventFlags } from '../system/flags.js';
 import { RTC_REGISTERS } from './timer-registers.js';
 
@@ -15,10 +15,10 @@ export class RealTimeClock {
   private capturing = false;
 
   constructor(port: TimerPort, captured: Line) {
-    const { uptime, probe, irq } = port;
+    const { probe, irq } = port;
     const flags = (this.flags = new EventFlags(irq, 0b11));
     const channel = new Compare(port, 'rtc channel 0', () => flags.raise(1));
-    const time = (tick: number): RegisterHooks => ({ value: () => ticks(uptime(), tick) });
+    const time = (tick: number): RegisterHooks => timeRegister(port, tick);
     const compare = (name: 'CH0CC250N' | 'CH0CC1U' | 'CH0CC8U', tick: number): RegisterHooks => ({
       write: () => {
         flags.clear(1);

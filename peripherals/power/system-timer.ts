@@ -3,7 +3,7 @@ import { type RegisterCell, RegisterFile, type RegisterHooks } from '../../bus/r
 import type { Timer } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
-import { Compare, FINE_TICK, ticks, type TimerPort, WRAP } from './compare.js';
+import { Compare, FINE_TICK, timeRegister, type TimerPort, WRAP } from './compare.js';
 import { EventFlags } from '../system/flags.js';
 import {
   CAPTURE,
@@ -85,8 +85,8 @@ export class SystemTimer {
       ...flags.hooks(),
       RIS: { value: () => flags.raised | (uptime() >= this.nextOverflow ? SYSTIM_OVERFLOW : 0) },
       ICLR: { write: (bits) => (this.catchUp(), flags.clear(bits)) },
-      TIME250N: { value: () => ticks(uptime(), FINE_TICK) },
-      TIME1U: { value: () => ticks(uptime(), US) },
+      TIME250N: timeRegister(this.port, FINE_TICK),
+      TIME1U: timeRegister(this.port, US),
       OUT: { value: () => flags.raised & ~SYSTIM_OVERFLOW },
       ARMSET: { value: armed, write: (bits) => forEach(bits, (n) => captures(n) || this.arm(n)) },
       ARMCLR: { value: armed, write: (bits) => forEach(bits, disarm) },

@@ -2,7 +2,7 @@ import type { DmaPort } from '../../bus/dma-port.js';
 import { hexBytes } from '../../bus/format.js';
 import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
-import { RegisterFile } from '../../bus/register-file.js';
+import { RegisterFile, steady } from '../../bus/register-file.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Inspection } from '../devices/device.js';
 import { Causes } from './causes.js';
@@ -118,7 +118,7 @@ export class Uart {
         },
       },
       RSR_ECR: { value: () => rx.errors, write: () => (rx.errors = 0) },
-      FR: { value: () => this.flags() },
+      FR: steady(() => this.flags()),
       IBRD: divisor,
       FBRD: divisor,
       LCRH: {
@@ -140,8 +140,8 @@ export class Uart {
       },
       IFLS: control,
       IMSC: { write: () => this.setMask(this.registers.cells.IMSC.value) },
-      RIS: { value: () => causes.raw },
-      MIS: { value: () => causes.raw & causes.mask },
+      RIS: steady(() => causes.raw),
+      MIS: steady(() => causes.raw & causes.mask),
       ICR: {
         write: (bits) => {
           if (bits & causes.raw & RIS.RT.mask) rx.restartTimeout();

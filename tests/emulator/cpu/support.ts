@@ -143,3 +143,19 @@ export const RACY = {
   ],
   SysTick: [mul(5, 6), add(5, 4), RETURN],
 };
+
+/** A handler that mixes the whole frame of what it interrupted into r8: flags, PC and all. */
+export const MIX_FRAME = [
+  // ldr r0, [sp, #4n]; eor r8, r0, r8, ror #3
+  [0, 1, 2, 3, 6, 7].map((n) => [0x9800 | n, 0xea80, 0x08f8]),
+  RETURN,
+];
+
+/** All that a board's firmware has left behind. */
+export function remainsOf({ chip, guest: { core } }) {
+  return {
+    registers: [...core.r.subarray(0, 16), core.state.xpsr],
+    cycle: core.pace.cycle,
+    memory: Buffer.from(chip.ram.bytes.subarray(0, 256)).toString('hex'),
+  };
+}
