@@ -47,7 +47,7 @@ export class RegisterCell {
   forWrites: RegisterCell = this;
 
   private readonly computed: RegisterHooks['value'];
-  private readonly onRead: RegisterHooks['read'];
+  private onRead: RegisterHooks['read'];
   private onWrite: RegisterHooks['write'];
   private readonly onForecast: RegisterHooks['forecast'];
   private readonly storedMask: number;
@@ -128,6 +128,12 @@ export class RegisterCell {
       onWrite?.(written, previous, lanes);
       watcher();
     };
+  }
+
+  /** @internal */
+  watchReads(watcher: () => void): void {
+    const { onRead } = this;
+    this.onRead = () => (watcher(), onRead === undefined ? this.value : onRead());
   }
 
   private readStandIn(): number {

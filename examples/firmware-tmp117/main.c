@@ -32,6 +32,9 @@ enum { TX_FULL = 1 << 5, EIGHT_BITS_WITH_FIFO = 0x70, TX_ENABLED = 0x101 };
 #define I2C_CCR REG(0x40038820)
 enum { RUN = 1, START = 2, STOP = 4, ACK = 8, ERROR = 2, CONTROLLER = 1 << 4 };
 
+#define MICROSECONDS REG(0x40022104)
+enum { I2C_TIMEOUT_US = 2000 };
+
 #define SYST_CSR REG(0xE000E010)
 #define SYST_RVR REG(0xE000E014)
 
@@ -50,9 +53,15 @@ static void printNumber(unsigned number, int leastDigits) {
 }
 
 static bool i2cCommand(uint32_t command) {
+  uint32_t start = MICROSECONDS;
   I2C_CICR = 1;
   I2C_CCTL = command;
-  while (!I2C_CRIS) {}
+  while (!I2C_CRIS) {
+    if (MICROSECONDS - start < I2C_TIMEOUT_US) continue;
+    I2C_CCR = 0;  // A stuck wire must not stop the program: drop the command.
+    I2C_CCR = CONTROLLER;
+    return false;
+  }
   return !(I2C_CSTA & ERROR);
 }
 

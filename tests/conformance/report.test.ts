@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { createTask, usleep } from 'tickwire/guest';
+import { folderWith } from '../support/files.js';
 import { EEPROM_MISTAKE, HOSTILE, reportOf, spiStream } from '../support/report.js';
 import { tool } from './support.js';
 
@@ -90,6 +91,20 @@ describe('the HTML report in Chromium', () => {
     expect((await look()).texts)
       .to.include('51/51')
       .and.not.include('00/00');
+  });
+
+  it('opens at the transfer that departs from a golden trace', async () => {
+    const folder = folderWith({
+      'run.golden': 'tickwire golden trace, version 1\n+1ms spi0 loopback wrote 01 read 01 ok\n',
+    });
+    const stream = spiStream(3);
+    const scenario = { ...stream, golden: { file: 'run.golden', events: ['transfer'] } };
+    const report = await reportOf(scenario, { folder });
+    await open(report);
+    const { from, to } = await look();
+    expect(report.result.departure.time).to.be.within(from, to);
+    expect(to).to.be.below(report.result.time / 2);
+    expect(await textOf('#findings')).to.include('byte 1 of the 1000 written is 0x00, not 0x01');
   });
 
   it('describes what the mouse is over, and zooms to it on a double click', async () => {

@@ -21,6 +21,9 @@ export class Recovery {
   private readonly sinceFault = new Set<string>();
   private readonly inOvertime = new Map<string, number>();
   private restsAsUsual = false;
+  /** Since the latest turn. */
+  private wasHome = false;
+  private lastTurn = -Infinity;
 
   constructor(
     private readonly machine: Machine,
@@ -28,8 +31,11 @@ export class Recovery {
     accepted: readonly string[],
   ) {
     watchWork(machine, (work) => this.note(work));
-    watchBusUse(machine, (bus, pause) => {
-      if (pause >= (reference.pauses.get(bus) ?? Infinity)) this.note(turnOn(bus));
+    watchBusUse(machine, 'watchWrites', (bus, pause) => this.noteUse(bus, pause));
+    // A driver that finds the bus busy gives up having only read. A wait that never ends also
+    // reads, but does not come home in between.
+    watchBusUse(machine, 'watchReads', (bus, pause) => {
+      if (this.wasHome && bus === this.struck?.bus) this.noteUse(bus, pause);
     });
     const longest = Math.max(0, ...accepted.map(({ length }) => length));
     let tail = '';
@@ -50,9 +56,24 @@ export class Recovery {
     const { machine, reference, struck } = this;
     // Software that comes to an end, where it would have gone on, has given up in good order.
     if (!struck || (machine.returned && !reference.returned)) return [];
+    const place = machine.describe().join('\n');
+    this.wasHome ||= place === reference.home;
     const lost = this.lostRoutine(struck.bus, struck.lasting);
     if (lost.length > 0 || reference.pauses.has(struck.bus)) return lost;
-    return this.lostOneOffWork(struck.bus, struck.time);
+    return this.lostOneOffWork(struck.bus, struck.time, place);
+  }
+
+  private noteUse(bus: string, pause: number): void {
+    const enough = this.reference.pauses.get(bus) ?? Infinity;
+    if (pause < enough) return;
+    if (bus === this.struck?.bus) {
+      const { now } = this.machine.scheduler;
+      // A round's first read and first write are one turn.
+      if (now - this.lastTurn < enough) return;
+      this.lastTurn = now;
+      this.wasHome = false;
+    }
+    this.note(turnOn(bus));
   }
 
   private lostRoutine(bus: string, lasting: boolean): Work[] {
@@ -62,7 +83,7 @@ export class Recovery {
     );
     const keepsReporting = this.inOvertime.get(NEW_LINE) === ROUNDS;
     if (lost.length === routine.length && !keepsReporting) return lost;
-    if (this.reportedCleanly || (lasting && keepsReporting)) return [];
+    if (lasting && (this.reportedCleanly || keepsReporting)) return [];
     // Which lines are printed and which pins move may depend on data that the fault has spoilt.
     const matters = (work: Work): boolean =>
       work.kind === 'turn'
@@ -71,9 +92,9 @@ export class Recovery {
     return lost.some(matters) ? lost : [];
   }
 
-  private lostOneOffWork(bus: string, faultTime: number): Work[] {
+  private lostOneOffWork(bus: string, faultTime: number, place: string): Work[] {
     const { habits, places, lastUses } = this.reference;
-    const seenThere = places.get(this.machine.describe().join('\n')) ?? -1;
+    const seenThere = places.get(place) ?? -1;
     this.restsAsUsual ||= seenThere >= (lastUses.get(bus) ?? 0);
     if (this.restsAsUsual || this.sinceFault.has(NEW_LINE)) return [];
     return [...habits.values()].filter(

@@ -26,6 +26,8 @@ export interface Reference {
   readonly lastUses: ReadonlyMap<string, number>;
   /** Where the software was seen after `end`, and when last. */
   readonly places: ReadonlyMap<string, number>;
+  /** Where it was seen most often, which is where it waits between rounds. */
+  readonly home: string;
 }
 
 /** Watches the undisturbed run, which goes on for `until` again to show what it keeps doing. */
@@ -35,13 +37,14 @@ export class ReferenceRecorder {
   private readonly longestPauses = new Map<string, number[]>();
   private readonly lastUses = new Map<string, number>();
   private readonly places = new Map<string, number>();
+  private readonly sightings = new Map<string, number>();
 
   constructor(
     private readonly machine: Machine,
     private readonly until = Infinity,
   ) {
     watchWork(machine, (work) => this.note(work));
-    watchBusUse(machine, (bus, pause) => this.noteUse(bus, pause));
+    watchBusUse(machine, 'watchWrites', (bus, pause) => this.noteUse(bus, pause));
   }
 
   /** Calls `onEnd` when the overtime is over. */
@@ -71,7 +74,8 @@ export class ReferenceRecorder {
     }
     const end = Math.min(until, machine.duration);
     const { returned } = machine;
-    return { end, returned, lastsOvertime: passed, habits, pauses, lastUses, places };
+    const [[home]] = [...this.sightings].sort((a, b) => b[1] - a[1]);
+    return { end, returned, lastsOvertime: passed, habits, pauses, lastUses, places, home };
   }
 
   private note(work: Work): void {
@@ -93,6 +97,8 @@ export class ReferenceRecorder {
   }
 
   private notePlace(): void {
-    this.places.set(this.machine.describe().join('\n'), this.machine.scheduler.now);
+    const place = this.machine.describe().join('\n');
+    this.places.set(place, this.machine.scheduler.now);
+    this.sightings.set(place, (this.sightings.get(place) ?? 0) + 1);
   }
 }

@@ -46,19 +46,23 @@ export function watchWork(
 }
 
 /**
- * Tells of each write to a bus's registers, and of the pause before it. Attempts show here even
- * when a stuck wire lets no transfer begin, and a loop that only polls does not.
+ * Tells of each write to a bus's registers, or of each read, and of the pause before it. Attempts
+ * show here even when a stuck wire lets no transfer begin.
  */
-export function watchBusUse(machine: Machine, onUse: (bus: string, pause: number) => void): void {
+export function watchBusUse(
+  machine: Machine,
+  how: 'watchWrites' | 'watchReads',
+  onUse: (bus: string, pause: number) => void,
+): void {
   const { scheduler, observatory } = machine;
   for (const site of observatory.faultSites) {
     const block = machine.board(site.board).chip.peripherals.get(site.name);
     const bus = siteName(site);
-    let last = 0;
+    let last = scheduler.now;
     const used = (): void => {
       onUse(bus, scheduler.now - last);
       last = scheduler.now;
     };
-    for (const cell of Object.values(block?.model.registers.cells ?? {})) cell.watchWrites(used);
+    for (const cell of Object.values(block?.model.registers.cells ?? {})) cell[how](used);
   }
 }

@@ -2,10 +2,12 @@ import type { Outcome } from '../../../bus/run-control.js';
 import { labelOf, type Trial } from './sweep.js';
 
 const TIME = /\b\d+(\.\d+)? (ns|µs|ms|s)\b/g;
+/** Into a function that has no line numbers. */
+const OFFSET = /\+0x[\da-f]+/gi;
 
 /** The part of a reason that is the same for all trials that went wrong in the same way. */
 export function causeOf({ status, reason }: Outcome): string {
-  const [headline, ...lines] = reason.replace(TIME, '').split(/\n\s*/);
+  const [headline, ...lines] = reason.replace(TIME, '').replace(OFFSET, '').split(/\n\s*/);
   if (status === 'hung') {
     const places = lines.filter((line) => !/^(it no longer|called from|step) /.test(line));
     return [status, headline, ...places].join('\n');

@@ -1,7 +1,8 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { simulate } from 'tickwire';
+import { tickwire } from '../../support/cli.js';
 import { folderWith, ROOT } from '../../support/files.js';
 import { tool } from '../support.js';
 
@@ -9,11 +10,28 @@ describe('the bare-metal example', () => {
   const OUTPUT = 'temperature: 21.50 C\ntemperature: -3.25 C\ntemperature: -3.25 C\n';
   let cwd;
 
-  before(() => {
-    cwd = folderWith();
+  function build(edit = (source) => source) {
+    const cwd = folderWith();
     cpSync(join(ROOT, 'examples/firmware-tmp117'), cwd, { recursive: true });
-    const [command] = /arm-none-eabi-gcc .*/.exec(readFileSync(join(cwd, 'main.c'), 'utf8'));
-    tool('arm-none-eabi-gcc', command.split(' ').slice(1), { cwd });
+    const source = readFileSync(join(cwd, 'main.c'), 'utf8');
+    writeFileSync(join(cwd, 'main.c'), edit(source));
+    tool('arm-none-eabi-gcc', /arm-none-eabi-gcc .*/.exec(source)[0].split(' ').slice(1), { cwd });
+    return cwd;
+  }
+
+  before(() => (cwd = build()));
+
+  it('survives its sweep', () => {
+    const { status, stdout } = tickwire(['test', '--sweep'], { cwd });
+    expect(status, stdout).to.equal(0);
+    expect(stdout).to.include('60 faults');
+  });
+
+  it('locks up on a stuck clock once its timeout is taken out, even in its last transfer', () => {
+    const cwd = build((source) => source.replace(/if \(MICROSECONDS .*\) continue/, 'continue'));
+    const { status, stdout } = tickwire(['test', '--sweep-kinds', 'stuck-scl'], { cwd });
+    expect(status).to.equal(3);
+    expect(stdout).to.match(/lock-up[^]*in i2cCommand[^]*transfers 2 to 6 on i2c0/);
   });
 
   it('builds with the command that it gives, reads the sensor and prints', async () => {
