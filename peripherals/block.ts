@@ -26,7 +26,6 @@ export interface ChipFrame {
   /** High while the chip is in standby, when its fast clocks are stopped. */
   readonly standby: Line;
   readonly resets: Resets;
-  readonly random: Random;
   readonly cryptography: Cryptography;
   /** What a test can steer as the device `chip`. */
   readonly controls: Record<string, Control>;

@@ -154,7 +154,7 @@ export class Lgpt {
       },
       DMARW: {
         value: () => this.dmaWindow(0)?.peek() ?? 0,
-        read: () => this.dmaWindow(1)?.read() ?? 0,
+        read: (size) => this.dmaWindow(1)?.read(size) ?? 0,
         write: (bits, _, lanes) => this.dmaWindow(1)?.write(bits, lanes),
       },
       ADCTRG: { write: () => (this.adcFlag = flagOf(this.registers.cells.ADCTRG.value)) },
@@ -175,7 +175,7 @@ export class Lgpt {
   private timely({ value, read, write }: RegisterHooks): RegisterHooks {
     return {
       value: value && (() => (this.catchUp(), value())),
-      read: read && (() => this.change(read)),
+      read: read && ((size) => this.change(() => read(size))),
       write: write && ((bits, previous, lanes) => this.change(() => write(bits, previous, lanes))),
     };
   }

@@ -20,6 +20,7 @@ const asBuffer = ({ bytes }: Memory): Buffer =>
  */
 export class Rtt {
   private readonly drainTimer: Timer;
+  private followed: { count: number; stop(): void } | undefined = undefined;
   private searchTimer: Timer | undefined = undefined;
 
   /** Without a symbol for the control block, it is searched for if the firmware has its name. */
@@ -31,7 +32,7 @@ export class Rtt {
   ) {
     const { scheduler, flash } = port;
     this.drainTimer = scheduler.timer('rtt', () => this.drain());
-    if (block !== undefined) this.follow(block);
+    if (block !== undefined) this.follow();
     // Newer versions keep the name backwards, so that only the control block has it.
     else if (['SEGGER', 'REGGES'].some((name) => asBuffer(flash).includes(name))) {
       this.searchTimer = scheduler.limitTimer('search for rtt', () => this.search());
@@ -50,20 +51,28 @@ export class Rtt {
     if (found < 0)
       return this.searchTimer?.at(scheduler.now < LAST_SEARCH ? 2 * scheduler.now : Infinity);
     this.searchTimer = undefined;
-    this.follow((this.block = ram.base + found));
+    this.block = ram.base + found;
     this.drain();
   }
 
-  private follow(block: number): void {
+  /** Watches no more than the up buffers, since accesses near a watch are slow. */
+  private follow(): void {
+    const block = this.block as number;
     const start = block + BLOCK.buffers;
+    const count = this.upCount;
+    if (count === this.followed?.count) return;
     const onAccess = (address: number, _: number, write: boolean): void => {
-      if (!write || (address - start) % BUFFER.length !== BUFFER.written) return;
+      if (!write || (address >= start && (address - start) % BUFFER.length !== BUFFER.written))
+        return;
       // The store is still to come.
-      if ((address - start) / BUFFER.length >= this.upCount) return;
       this.drainTimer.after(1);
       this.endBurst();
     };
-    this.memory.watch(start, start + MOST_BUFFERS * BUFFER.length, onAccess);
+    this.followed?.stop();
+    this.followed = {
+      count,
+      stop: this.memory.watch(block, start + count * BUFFER.length, onAccess),
+    };
   }
 
   /** 0 until the control block has been set up. */
@@ -78,6 +87,7 @@ export class Rtt {
 
   private drain(): void {
     const { ram, host, bus } = this.port;
+    this.follow();
     for (let n = 0; n < this.upCount; n++) {
       const at = (this.block as number) + BLOCK.buffers + n * BUFFER.length;
       if (!ram.contains(at, BUFFER.length)) return;
