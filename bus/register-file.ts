@@ -49,7 +49,7 @@ export class RegisterCell {
   private readonly computed: RegisterHooks['value'];
   private onRead: RegisterHooks['read'];
   private onWrite: RegisterHooks['write'];
-  private readonly onForecast: RegisterHooks['forecast'];
+  private onForecast: RegisterHooks['forecast'];
   private readonly storedMask: number;
   private readonly clearMask: number;
   private readonly reservedMask: number;
@@ -133,7 +133,8 @@ export class RegisterCell {
   /** @internal */
   watchReads(watcher: () => void): void {
     const { onRead } = this;
-    this.onRead = () => (watcher(), onRead === undefined ? this.value : onRead());
+    if (onRead === undefined) this.onForecast = () => unchanging(this.value);
+    this.onRead = (size) => (watcher(), onRead === undefined ? this.value : onRead(size));
   }
 
   private readStandIn(): number {
