@@ -30,3 +30,20 @@ export const REGISTER_READ_ONLY: DiagnosticType = {
   meaning: 'The guest wrote to a register that has no writable field. The chip ignores the write.',
   remedy: 'Write to the matching control or clear register instead.',
 };
+
+export const BUSY_READ_EARLY: DiagnosticType = {
+  code: 'busy-read-early',
+  severity: 'warning',
+  meaning:
+    "A busy flag was polled in the few cycles between a command and the flag's rise, so the wait ended at once and the software went on with an old status or result.",
+  remedy:
+    'Pause after the command (4 cycles at 48 MHz for I2C, 9 for the ADC), or wait for its interrupt flag.',
+};
+
+export const BLOCK_NOT_ENABLED: DiagnosticType = {
+  code: 'block-not-enabled',
+  severity: 'warning',
+  meaning:
+    'A block was given work, but the bit that lets it run was never set, so nothing happened.',
+  remedy: 'Set the enable bit that the message names.',
+};

@@ -49,8 +49,11 @@ export interface ChipFrame {
   mount(name: string, model: Peripheral, interrupt?: string): void;
   /** Writes to the run's standard output. */
   print(data: string | Uint8Array): void;
-  /** Runs `action` when the run ends, before traces are closed and diagnostics are judged. */
-  onFinish(action: () => void): void;
+  /**
+   * Runs `action` when the run ends, before traces are closed and diagnostics are judged. The run is
+   * `cutShort` if the software had not finished.
+   */
+  onFinish(action: (cutShort: boolean) => void): void;
 }
 
 /** A part of the chip: it builds its models and wires them in. */

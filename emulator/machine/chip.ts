@@ -29,6 +29,8 @@ export interface ChipPort {
   readonly control: RunControl;
   readonly random: Random;
   readonly finishers: (() => void)[];
+  /** Whether all software has come to its end. */
+  readonly returned: boolean;
   readonly output: {
     print(board: string, data: string | Uint8Array): void;
     printByte(board: string, byte: number): void;
@@ -174,8 +176,8 @@ export class Chip implements ChipFrame, Hardware {
     this.port.output.printByte(this.name, byte);
   }
 
-  onFinish(action: () => void): void {
-    this.port.finishers.push(action);
+  onFinish(action: (cutShort: boolean) => void): void {
+    this.port.finishers.push(() => action(!this.port.returned));
   }
 
   private resetBlocks(cause: ResetCause): void {

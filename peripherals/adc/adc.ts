@@ -1,14 +1,15 @@
+import { BLOCK_NOT_ENABLED, BUSY_READ_EARLY } from '../../bus/diagnostics.js';
 import type { DmaPort } from '../../bus/dma-port.js';
 import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import { type RegisterCell, RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import { Clock } from '../../scheduler/clock.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
-import { US } from '../../scheduler/time.js';
+import { SECOND, US } from '../../scheduler/time.js';
 import { formatVolts } from '../analog/inputs.js';
 import type { Inspection } from '../devices/device.js';
 import type { Converter } from './converter.js';
-import { ADC_CLOCK_STOPPED, ADC_SAMPLES_LOST } from './diagnostics.js';
+import { ADC_CLOCK_STOPPED, ADC_REFERENCE_OFF, ADC_SAMPLES_LOST } from './diagnostics.js';
 import {
   ADC_REGISTERS,
   CLOCK_DIVIDERS,
@@ -21,6 +22,8 @@ import {
 
 const { CTL0, CTL1, CTL2, REFCFG, MEMCTL0: MEMCTL, RIS0: FLAG } = ADC_REGISTERS;
 const WAKE_UP_TIME = 5 * US;
+/** STA.BUSY rises this many cycles after a trigger. */
+const BUSY_DELAY_CYCLES = 9;
 /** The bits of CTL1.CONSEQ. */
 const [SEQUENCE, REPEAT] = [1, 2];
 /** The flags that the interrupt, the event and the DMA request each have. */
@@ -63,6 +66,10 @@ export class Adc {
   private unread = 0;
   private requestsDma = false;
   private lost = 0;
+  private busyFrom = 0;
+  /** Reports why a result that is read now is not the one that software asked for. */
+  private explainStale: (() => void) | undefined = undefined;
+  private ignoredStart = false;
   private transfer?: { start: number; read: number[] };
   private readonly clock: Clock;
 
@@ -81,10 +88,16 @@ export class Adc {
   }
 
   reset(): void {
+    this.forgetStale();
     this.abort();
     this.unread = this.lost = 0;
     this.transfer = undefined;
     this.update();
+  }
+
+  /** At the end of the run. Software may still be waiting for a conversion that never began. */
+  reportIgnoredStart(): void {
+    if (this.ignoredStart) this.explainStale?.();
   }
 
   inspect(): Inspection {
@@ -106,7 +119,7 @@ export class Adc {
       CTL0: { write: (_, previous) => this.writeEnable(previous) },
       CTL1: { write: (_, previous) => this.writeStart(previous) },
       CTL2: { write: () => this.update() },
-      STA: { value: () => Number(this.phase !== 'idle') },
+      STA: { value: () => Number(this.showsBusy), read: () => this.readStatus() },
     };
     for (const n of [0, 1, 2] as const) {
       const flags = (): RegisterCell => this.cells[`RIS${n}`];
@@ -142,9 +155,30 @@ export class Adc {
       this.cycles = 0;
       this.convertAfter(0);
     } else if (start && !CTL1.SC.from(previous) && !control.has(CTL1.TRIGSRC)) {
-      this.trigger();
+      this.startBySoftware();
     }
     if (!control.has(CTL1.SAMPMODE)) control.set(CTL1.SC, false);
+  }
+
+  private startBySoftware(): void {
+    if (this.cells.CTL0.has(CTL0.ENC)) return this.trigger();
+    const message =
+      'CTL1.SC was set while CTL0.ENC was clear, so nothing is converted; set ENC first';
+    this.explainStale = this.port.probe.suspect(BLOCK_NOT_ENABLED, message);
+    this.ignoredStart = true;
+  }
+
+  private get showsBusy(): boolean {
+    return this.phase !== 'idle' && this.port.scheduler.now >= this.busyFrom;
+  }
+
+  private readStatus(): number {
+    const { showsBusy } = this;
+    if (!showsBusy && this.phase !== 'idle') {
+      const message = `STA was read within ${BUSY_DELAY_CYCLES} cycles of the trigger, before BUSY rises, so the wait was skipped and the result is an old one; pause after setting CTL1.SC, or wait for the result's flag`;
+      this.explainStale ??= this.port.probe.suspect(BUSY_READ_EARLY, message);
+    }
+    return Number(showsBusy);
   }
 
   private get bits(): number {
@@ -160,6 +194,8 @@ export class Adc {
   private take(slot: number): number {
     const { RIS0, RIS1, RIS2 } = this.cells;
     const flag = FLAG.MEMRESIFG0.mask << slot;
+    this.explainStale?.();
+    this.forgetStale();
     if ((this.unread & flag) === 0) RIS0.value |= FLAG.UVIFG.mask;
     if (this.requestsDma) this.noteDmaRead(this.results[slot].value);
     this.unread &= ~flag;
@@ -196,7 +232,9 @@ export class Adc {
       return this.update();
     }
     if ((cells.CTL1.get(CTL1.CONSEQ) & SEQUENCE) === 0) this.slot = this.firstSlot;
+    this.forgetStale();
     this.startedAt = this.port.scheduler.now;
+    this.busyFrom = this.startedAt + Math.floor((BUSY_DELAY_CYCLES * SECOND) / this.port.clockHz);
     this.origin = this.startedAt + (cells.CTL0.has(CTL0.PWRDN) ? 0 : WAKE_UP_TIME);
     this.cycles = 0;
     if (cells.CTL1.has(CTL1.SAMPMODE) && !cells.CTL1.has(CTL1.TRIGSRC)) this.phase = 'holding';
@@ -222,13 +260,30 @@ export class Adc {
     const { slot, sampledAt, startedAt: start } = this;
     const { converter, probe } = this.port;
     const input = this.controls[slot].get(MEMCTL.CHANSEL);
-    const code = converter.convert(input, sampledAt, this.reference, this.bits);
+    const code = this.convert(input);
+    this.forgetStale();
     this.conversions++;
     this.advanceSequence();
     this.store(slot, code);
     if (!probe.wants.frame) return;
     const text = `A${input} ${formatVolts(converter.voltsAt(input, sampledAt))} = ${code}`;
     probe.emit('frame', { start, text, direction: 'in', data: [code] });
+  }
+
+  private convert(input: number): number {
+    const { converter, probe } = this.port;
+    const internal = this.controls[this.slot].get(MEMCTL.VRSEL) >= REFERENCE.internal;
+    if (!internal || this.cells.REFCFG.has(REFCFG.REFEN)) {
+      return converter.convert(input, this.sampledAt, this.reference, this.bits);
+    }
+    const message = `MEMCTL${this.slot} selects the internal reference, but REFCFG.REFEN is clear, so the result means nothing; set REFEN first`;
+    probe.report(ADC_REFERENCE_OFF, message);
+    return (1 << this.bits) - 1;
+  }
+
+  private forgetStale(): void {
+    this.explainStale = undefined;
+    this.ignoredStart = false;
   }
 
   private advanceSequence(): void {

@@ -68,6 +68,7 @@ export const ADC = defineBlock({
       dma: chip.get(DMA).port('adc', chip.description.base.adc + ADC_REGISTERS.MEMRES0.offset),
     });
     chip.mount('adc', adc);
+    chip.onFinish(() => adc.reportIgnoredStart());
     writeTrims(fcfg, options);
     chip.summaries.push(() => (adc.conversions > 0 ? [`adc: ${adc.conversions} samples`] : []));
     return { inputs, converter };

@@ -20,3 +20,11 @@ export const ADC_CLOCK_STOPPED: DiagnosticType = {
   meaning: 'The chip entered standby, or gated the ADC, during a conversion, which is lost.',
   remedy: 'Hold a constraint against standby and keep the clock on while converting.',
 };
+
+export const ADC_REFERENCE_OFF: DiagnosticType = {
+  code: 'adc-reference-off',
+  severity: 'warning',
+  meaning:
+    'A conversion used the internal reference while its buffer was off, so the result means nothing. Here it is full scale.',
+  remedy: 'Set REFCFG.REFEN before converting.',
+};

@@ -30,6 +30,7 @@ export const DMA = defineBlock({
       }
     }
     chip.mount('dma', dma);
+    chip.onFinish(() => dma.reportUnserved());
     return dma;
   },
 });

@@ -1,4 +1,5 @@
 import { type Bus, BusFault } from '../../bus/bus.js';
+import { BLOCK_NOT_ENABLED } from '../../bus/diagnostics.js';
 import type { DmaClient, DmaPort } from '../../bus/dma-port.js';
 import { DEFAULT_STALL, type FaultSite } from '../../bus/faults.js';
 import { hex } from '../../bus/format.js';
@@ -10,7 +11,7 @@ import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import type { EventRoutes } from '../description.js';
 import type { Inspection } from '../devices/device.js';
 import { Cycle, Run } from './cycle.js';
-import { DMA_BAD_CONTROL, DMA_BUS_ERROR } from './diagnostics.js';
+import { DMA_BAD_CONTROL, DMA_BUS_ERROR, DMA_CLOCK_STOPPED } from './diagnostics.js';
 import {
   DMA_ALTERNATE_OFFSET,
   DMA_CHANNELS,
@@ -86,7 +87,8 @@ export class Dma {
       this.reprogram(ALL_CHANNELS, () => this.stallTimer.after(duration)),
     );
     for (const line of [gate, standby]) {
-      line.watch(() => {
+      line.watch((level) => {
+        if (level === (line === standby)) this.reportStopped();
         if (this.flags.enabled !== 0) this.reprogram(ALL_CHANNELS, () => undefined);
       });
     }
@@ -157,6 +159,15 @@ export class Dma {
       this.masterEnabled = false;
       this.table = this.doneMask = this.finished = 0;
     });
+  }
+
+  /** At the end of the run. */
+  reportUnserved(): void {
+    const { enabled, masked } = this.flags;
+    const asking = ((this.singleRequests | this.burstRequests) & ~masked) | this.timedRequests;
+    if (this.masterEnabled || (asking & enabled) === 0) return;
+    const message = `channel ${lowestBit(asking & enabled)} has a request, but the controller is off, so nothing moves; set CFG.MASTERENABLE`;
+    this.wiring.probe.report(BLOCK_NOT_ENABLED, message);
   }
 
   inspect(): Inspection {
@@ -270,6 +281,15 @@ export class Dma {
     return this.masterEnabled && gate.level && !standby.level && !this.stallTimer.armed;
   }
 
+  /** A channel that waits for a peripheral loses nothing; that peripheral says what it does. */
+  private reportStopped(): void {
+    const { standby, probe } = this.wiring;
+    if (!this.masterEnabled || this.timedRequests === 0) return;
+    const cause = standby.level ? 'the chip entered standby' : 'its clock was turned off';
+    const message = `${cause} while channel ${this.winner(this.timedRequests)} was moving data, so it stands still; disallow standby and keep the clock on until it is done`;
+    probe.report(DMA_CLOCK_STOPPED, message);
+  }
+
   private has(name: ChannelFlags, channel: number): boolean {
     return (this.flags[name] & (1 << channel)) !== 0;
   }
@@ -358,6 +378,10 @@ export class Dma {
       }
       const count = single ? 1 : Math.min(cycle.burst, cycle.left);
       cycle.copy(bus, count);
+      // Less than a burst may never be asked for as one, so the rest goes by single requests.
+      if (count < cycle.left && cycle.left - count < cycle.burst) {
+        this.flags.burstOnly &= ~(1 << channel);
+      }
       if (cycle.mode === DMA_MODE.auto && count < cycle.left) this.latched |= 1 << channel;
       this.advance(channel, cycle, count);
     } catch (error) {

@@ -40,7 +40,10 @@ export const DMA_REGISTERS = defineRegisters({
     fields: { CHNLSTATUS: ro(0, DMA_CHANNELS) },
   },
   SOFTREQ: strobe(0x14, 'Makes a request from software'),
-  SETBURST: setter(0x18, 'Channels that ignore single requests; ones set'),
+  SETBURST: setter(
+    0x18,
+    'Channels that ignore single requests, until a burst leaves less than another; ones set',
+  ),
   CLEARBURST: strobe(0x1c, 'Ones let channels serve single requests'),
   SETREQMASK: setter(0x20, 'Channels that ignore their trigger; ones set'),
   CLEARREQMASK: strobe(0x24, 'Ones let channels serve their trigger'),

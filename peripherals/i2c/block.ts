@@ -34,6 +34,8 @@ export const I2C = defineBlock({
       scheduler: chip.scheduler,
       probe,
       irq: chip.irq('i2c0'),
+      gate: chip.gate('i2c0'),
+      standby: chip.standby,
       clockHz: options.i2cClock,
       sendsAfterNack: options.i2cNackBug,
     });
@@ -47,7 +49,11 @@ export const I2C = defineBlock({
     });
     // A driver that sees the bus busy never tries a START.
     chip.onFinish(() => !chip.resets.stopped && i2c.bus.reportWedgeByReset());
-    chip.onFinish(() => i2c.bus.targets.reportSuspicions());
+    chip.onFinish((cutShort) => {
+      i2c.bus.targets.reportSuspicions();
+      i2c.controller.finishRun(cutShort);
+      i2c.bus.finish();
+    });
     return { i2c, pins: new I2cPins(chip.get(GPIO).ioc, i2c) };
   },
 });

@@ -9,6 +9,7 @@ import { I2C_BUS_WEDGED } from './diagnostics.js';
 import { BusFaults } from './faults.js';
 import { HeldLines } from './held-lines.js';
 import { LOW_SHARE, Monitor, type Tap } from './monitor.js';
+import { OpenStart } from './open-start.js';
 import { Targets } from './targets.js';
 
 /** `release` lets go of both lines with no STOP, as a controller does when it is disabled. */
@@ -44,6 +45,7 @@ const LEAST_FREE_TIME = 500;
  */
 export class I2cBus {
   readonly targets = new Targets();
+  readonly openStart = new OpenStart();
   readonly monitor: Monitor;
   readonly held: HeldLines;
   readonly conversation: Conversation;
@@ -198,6 +200,11 @@ export class I2cBus {
     this.nextByte = value;
     this.phase = 'ready';
     this.proceed();
+  }
+
+  /** At the end of the run, a transfer that is still open counts as use of the bus. */
+  finish(): void {
+    if (this.started) this.monitor.count(this.scheduler.now, 0);
   }
 
   inject(fault: Fault): void {
@@ -425,8 +432,10 @@ export class I2cBus {
     monitor.condition(phase === 'stop' ? 'STOP' : started ? 'RESTART' : 'START', this.stepStart);
     if (phase === 'stop') {
       conversation.stop();
+      this.openStart.at = undefined;
       return this.endTransfer(undefined, ACK);
     }
+    this.openStart.at = this.stepStart;
     conversation.start(started);
     this.started = true;
     this.complete(this.owners, ACK);
@@ -473,9 +482,11 @@ export class I2cBus {
   /** Draws the lines as they are while no controller drives them. */
   private settle(): void {
     const { held, monitor, scheduler } = this;
+    const [scl, sda] = [this.drivenScl && !held.sclLow, this.drivenSda && !held.sdaLow];
+    if (!this.started) this.openStart.follow(scheduler.now, scl, sda);
     if (monitor.drawing) {
-      monitor.scl(Math.max(scheduler.now, 1), this.drivenScl && !held.sclLow);
-      monitor.sda(Math.max(scheduler.now, 1), this.drivenSda && !held.sdaLow);
+      monitor.scl(Math.max(scheduler.now, 1), scl);
+      monitor.sda(Math.max(scheduler.now, 1), sda);
     }
     for (const watcher of this.idleWatchers) watcher();
   }

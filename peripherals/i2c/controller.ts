@@ -1,9 +1,15 @@
 import type { RegisterCell } from '../../bus/register-file.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
-import { formatDuration, formatFrequency, SECOND } from '../../scheduler/time.js';
+import { formatDuration, formatFrequency, formatTime, SECOND, US } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
 import { ACK, type I2cBus, type Initiator, LOST, NACK, type Step } from './bus.js';
-import { I2C_COMMAND_IGNORED, I2C_STRETCH_TIMEOUT } from './diagnostics.js';
+import { EarlyStatusCheck, KeptBusCheck } from './command-checks.js';
+import {
+  I2C_CLOCK_STOPPED,
+  I2C_COMMAND_IGNORED,
+  I2C_START_WITHOUT_STOP,
+  I2C_STRETCH_TIMEOUT,
+} from './diagnostics.js';
 import type { Tap } from './monitor.js';
 import { CYCLES_PER_TPR, I2C_REGISTERS } from './registers.js';
 
@@ -18,6 +24,9 @@ const DATA_NACK = CSTA.ERR.mask | CSTA.DATACKN.mask;
 /** A hold of SCL shorter than this many periods is not why a transfer was given up. */
 const NOTABLE_STRETCH = 9;
 
+/** Lines that have rested for this long carry no slow transfer. */
+const QUIET_TIME = 100 * US;
+
 export interface ControllerPort {
   readonly scheduler: Scheduler;
   readonly tap: Tap;
@@ -25,7 +34,7 @@ export interface ControllerPort {
   readonly clockHz: number;
   /** The hardware bug: a write goes on to its first data byte after an address NACK. */
   readonly sendsAfterNack: boolean;
-  readonly cells: Readonly<Record<'CTA' | 'CDR' | 'CTPR' | 'CRIS', RegisterCell>>;
+  readonly cells: Readonly<Record<'CTA' | 'CDR' | 'CTPR' | 'CRIS' | 'CIMR', RegisterCell>>;
   update(): void;
 }
 
@@ -38,8 +47,14 @@ export class Controller implements Initiator {
   step: Step | undefined = undefined;
   value = 0;
   readonly tap: Tap;
+  readonly earlyStatus: EarlyStatusCheck;
 
+  private readonly keptBus: KeptBusCheck;
   private enabled = false;
+  /** It knows nothing of a START before this. */
+  private watchingSince = 0;
+  private namedStart = -1;
+  private staleStatus = 0;
   private stage: Stage = 'idle';
   private command = 0;
   /** A STOP asked for during a byte, or a START during the STOP. */
@@ -52,6 +67,8 @@ export class Controller implements Initiator {
 
   constructor(private readonly port: ControllerPort) {
     this.tap = port.tap;
+    this.earlyStatus = new EarlyStatusCheck(port.tap.probe, port.scheduler, port.clockHz);
+    this.keptBus = new KeptBusCheck(port.tap.probe, port.scheduler);
   }
 
   /** Whether the wires are in use for a command. */
@@ -60,17 +77,57 @@ export class Controller implements Initiator {
   }
 
   status(): number {
-    // TI's driver starts the next transfer without waiting for the STOP that follows a NACK.
-    const leaving = this.stage === 'stop' && this.errors !== 0;
-    const busBusy = this.port.bus.busy && !leaving ? CSTA.BUSBSY.mask : 0;
+    if (this.port.scheduler.now < this.earlyStatus.staleUntil) return this.staleStatus;
+    const taken = this.port.bus.busy || this.seesOpenStart;
+    const busBusy = taken && !this.leaving ? CSTA.BUSBSY.mask : 0;
     const own = this.busy ? CSTA.BUSY.mask : this.ownsBus ? 0 : CSTA.IDLE.mask;
     return own | this.errors | busBusy;
+  }
+
+  /** Whether a read of the status could change its value or a finding, so that none may be skipped. */
+  get watchesReads(): boolean {
+    const unnamedStart =
+      !this.port.bus.busy && this.seesOpenStart && this.port.bus.openStart.at !== this.namedStart;
+    return this.earlyStatus.watchesReads || this.keptBus.watchesReads || unnamedStart;
+  }
+
+  readStatus(): number {
+    const { bus, scheduler } = this.port;
+    const { at = 0, lastChange } = bus.openStart;
+    this.earlyStatus.statusRead(this.busy);
+    this.keptBus.statusRead();
+    if (!this.busy && !bus.busy && this.seesOpenStart && scheduler.now - lastChange > QUIET_TIME) {
+      const message = `the START at ${formatTime(at)} was followed by no STOP, so BUSBSY stays set though both lines are high; send a STOP from the pins, or disable and enable the controller`;
+      if (at !== this.namedStart) this.tap.probe.report(I2C_START_WITHOUT_STOP, message);
+      this.namedStart = at;
+    }
+    return this.status();
+  }
+
+  /** Without its clock the block lets go of the lines, and never ends the command. */
+  loseClock(cause: string): void {
+    if (!this.enabled || this.leaving || (!this.busy && !this.ownsBus)) return;
+    const message = `${cause} during a transfer, which is cut off with no STOP; wait until CSTA.BUSY and BUSBSY are clear first`;
+    this.tap.probe.report(I2C_CLOCK_STOPPED, message);
+    this.letGo();
+    const { wedge } = this.port.bus.held;
+    if (wedge) wedge.cutOffAt = undefined;
+  }
+
+  regainClock(): void {
+    this.watchingSince = this.port.scheduler.now;
+  }
+
+  finishRun(cutShort: boolean): void {
+    if (!this.busy) this.earlyStatus.movedOn();
+    this.keptBus.finish(cutShort);
   }
 
   setEnabled(enabled: boolean): void {
     if (enabled === this.enabled) return;
     this.enabled = enabled;
-    if (enabled) return;
+    if (enabled) return this.regainClock();
+    this.keptBus.resumed();
     const { bus } = this.port;
     this.queued = 0;
     if (bus.withdraw(this)) this.stage = 'idle';
@@ -81,17 +138,18 @@ export class Controller implements Initiator {
   }
 
   reset(): void {
-    this.enabled = this.ownsBus = this.receiving = this.abandoning = false;
-    this.stage = 'idle';
-    this.command = this.queued = this.errors = 0;
-    this.port.bus.drop(this);
+    this.enabled = false;
+    this.letGo();
   }
 
   writeCommand(command: number): void {
+    this.earlyStatus.movedOn();
     if (!this.enabled) {
       if (command & START) this.ignore('the controller is disabled; set CCR.CFE first');
     } else if (!this.busy) {
+      this.staleStatus = this.status();
       this.begin(command);
+      if (this.busy) this.earlyStatus.commandBegan();
     } else if (this.stage === 'stop' || this.abandoning) {
       if (command & START) this.queued = command;
     } else if ((command & (START | RUN | STOP)) === STOP) {
@@ -132,7 +190,26 @@ export class Controller implements Initiator {
     return { stage, ownsBus, receiving, scl: formatFrequency(SECOND / this.programmedPeriod()) };
   }
 
+  /** TI's driver goes on without waiting for the STOP that follows a NACK. */
+  private get leaving(): boolean {
+    return this.stage === 'stop' && this.errors !== 0;
+  }
+
+  private get seesOpenStart(): boolean {
+    return this.enabled && (this.port.bus.openStart.at ?? -1) >= this.watchingSince;
+  }
+
+  private letGo(): void {
+    this.ownsBus = this.receiving = this.abandoning = false;
+    this.stage = 'idle';
+    this.command = this.queued = this.errors = this.earlyStatus.staleUntil = 0;
+    this.earlyStatus.endSeen();
+    this.keptBus.forget();
+    this.port.bus.drop(this);
+  }
+
   private begin(command: number): void {
+    if (command & (START | RUN | STOP)) this.keptBus.resumed();
     this.command = command;
     if (command & START) {
       this.errors = 0;
@@ -182,6 +259,8 @@ export class Controller implements Initiator {
     this.abandoning = false;
     if (queued !== 0) return this.begin(queued);
     if (abandoning) return;
+    if (this.ownsBus) this.keptBus.kept(this.errors !== 0);
+    if (this.port.cells.CIMR.value !== 0) this.earlyStatus.endSeen();
     this.port.cells.CRIS.value = 1;
     this.port.update();
   }

@@ -39,3 +39,29 @@ export const I2C_ADDRESS_CONFLICT: DiagnosticType = {
   remedy:
     'Strap one to another address, or put them behind a multiplexer and open one channel at a time.',
 };
+
+export const I2C_BUS_KEPT: DiagnosticType = {
+  code: 'i2c-no-stop',
+  severity: 'warning',
+  meaning:
+    'A transfer was never ended with a STOP, so the controller holds SCL low and BUSBSY stays set. A NACK does not send one by itself, and an EEPROM stores nothing without it.',
+  remedy: 'Send a STOP at the end of every transfer, and after every error.',
+};
+
+export const I2C_START_WITHOUT_STOP: DiagnosticType = {
+  code: 'i2c-start-without-stop',
+  severity: 'warning',
+  meaning:
+    'Noise or another controller made a START and no STOP. Both lines are high, but BUSBSY stays set, and a driver that waits for a free bus waits for ever.',
+  remedy:
+    'When the bus stays busy, send a STOP from the pins, or disable and enable the controller.',
+};
+
+export const I2C_CLOCK_STOPPED: DiagnosticType = {
+  code: 'i2c-clock-stopped',
+  severity: 'warning',
+  meaning:
+    'The chip entered standby, or gated the I2C block, during a transfer, which is lost; or its target was addressed while it had no clock.',
+  remedy:
+    'Hold the constraint that disallows standby until the STOP is out, and for as long as the target listens.',
+};

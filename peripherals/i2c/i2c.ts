@@ -1,6 +1,6 @@
 import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
-import { RegisterFile, steady } from '../../bus/register-file.js';
+import { RegisterFile, unchanging } from '../../bus/register-file.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Inspection } from '../devices/device.js';
 import { I2cBus } from './bus.js';
@@ -17,6 +17,8 @@ export interface I2cPort {
   scheduler: Scheduler;
   probe: Probe;
   irq: Line;
+  gate: Line;
+  standby: Line;
   clockHz: number;
   sendsAfterNack: boolean;
 }
@@ -32,6 +34,8 @@ export class I2c {
   readonly tap: Tap;
   readonly controller: Controller;
   bus: I2cBus;
+  /** Why the block has no clock, while it has none. */
+  stopped: string | undefined = undefined;
 
   private readonly target: Target;
   private readonly irq: Line;
@@ -64,7 +68,18 @@ export class I2c {
         },
       },
       TACKCTL: { write: (written) => target.acknowledge(!TACKCTL.NACK.from(written)) },
-      CSTA: steady(() => controller.status()),
+      CSTA: {
+        value: () => controller.status(),
+        read: () => controller.readStatus(),
+        forecast: () => (controller.watchesReads ? undefined : unchanging(controller.status())),
+      },
+      CRIS: {
+        read: () => {
+          if (this.cells.CRIS.value && !controller.busy) controller.earlyStatus.endSeen();
+          return this.cells.CRIS.value;
+        },
+        forecast: () => (controller.watchesReads ? undefined : unchanging(this.cells.CRIS.value)),
+      },
       CCTL: { write: (written) => controller.writeCommand(written & 0xf) },
       CTPR: {
         write: (written, previous) => {
@@ -83,6 +98,7 @@ export class I2c {
     });
     this.cells = this.registers.cells;
     this.bus.targets.all.push(target);
+    for (const line of [port.gate, port.standby]) line.watch(() => this.followClock(port));
   }
 
   get loopback(): boolean {
@@ -114,6 +130,14 @@ export class I2c {
   inspect(): Inspection {
     const { controller, target, bus } = this;
     return { controller: controller.inspect(), target: target.inspect(), bus: bus.inspect() };
+  }
+
+  private followClock({ gate, standby }: I2cPort): void {
+    const gated = gate.level ? undefined : 'its clock was switched off';
+    this.stopped = standby.level ? 'the chip entered standby' : gated;
+    if (this.stopped === undefined) return this.controller.regainClock();
+    this.controller.loseClock(this.stopped);
+    this.target.loseClock();
   }
 
   private configure(): void {

@@ -151,7 +151,7 @@ export class Monitor {
     );
   }
 
-  private count(now: number, bytes: number): void {
+  count(now: number, bytes: number): void {
     const { taps } = this;
     for (let i = 0; i < taps.length; i++) {
       taps[i].usage.bytes += bytes;

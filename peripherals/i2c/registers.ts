@@ -3,6 +3,9 @@ import { defineRegisters, ro, rw, wo } from '../../bus/registers.js';
 /** One period of SCL is this many cycles of the I2C clock, times TPR + 1. */
 export const CYCLES_PER_TPR = 20;
 
+/** CSTA shows a command this many cycles of the I2C clock after it is written. */
+export const BUSY_DELAY_CYCLES = 4;
+
 /** The upper five bits of the first byte of a 10-bit address, as a 7-bit address. */
 export const TEN_BIT_HEADER = 0x78;
 

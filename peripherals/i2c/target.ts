@@ -2,6 +2,8 @@ import type { RegisterCell } from '../../bus/register-file.js';
 import type { Inspection } from '../devices/device.js';
 import { ACK, type I2cBus, NACK } from './bus.js';
 import { RELEASED } from './conversation.js';
+import { I2C_CLOCK_STOPPED } from './diagnostics.js';
+import type { Tap } from './monitor.js';
 import type { I2cDevice } from './public.js';
 import { I2C_REGISTERS } from './registers.js';
 import type { Attachment } from './targets.js';
@@ -11,6 +13,8 @@ const { TACKCTL, TRIS, TSTA } = I2C_REGISTERS;
 interface TargetPort {
   readonly name: string;
   readonly bus: I2cBus;
+  readonly tap: Tap;
+  readonly stopped: string | undefined;
   readonly cells: Readonly<Record<'TOAR' | 'TSTA' | 'TDR' | 'TRIS' | 'TACKCTL', RegisterCell>>;
   update(): void;
 }
@@ -50,14 +54,15 @@ export class Target implements Attachment, I2cDevice {
   }
 
   reset(): void {
-    // A controller that waits for this target's software gets a released line.
-    const { bus } = this.port;
-    if (bus.conversation.target === this) {
-      bus.conversation.target = undefined;
-      bus.answer(RELEASED);
-    }
-    this.awaitsAck = false;
+    this.dropOut();
     this.setListening(false);
+  }
+
+  loseClock(): void {
+    if (!this.listening || this.port.bus.conversation.target !== this) return;
+    this.reportStopped('drops out of a transfer');
+    this.dropOut();
+    this.port.cells.TSTA.value = 0;
   }
 
   readData(): number {
@@ -84,10 +89,15 @@ export class Target implements Attachment, I2cDevice {
 
   // The bus.
 
-  start(read: boolean): void {
+  start(read: boolean): boolean {
+    if (this.port.stopped !== undefined) {
+      this.reportStopped('does not answer its address');
+      return false;
+    }
     this.port.cells.TACKCTL.set(TACKCTL.WRITING, !read);
     this.firstByte = true;
     this.raise(TRIS.STARTRIS.mask);
+    return true;
   }
 
   write(byte: number): void {
@@ -110,6 +120,21 @@ export class Target implements Attachment, I2cDevice {
     const sends = this.port.cells.TSTA.has(TSTA.TREQ);
     const waitsFor = this.awaitsAck ? 'a byte to be taken' : sends ? 'a byte to send' : undefined;
     return { listening: this.listening, waitsFor };
+  }
+
+  /** A controller that waits for this target's software gets a released line. */
+  private dropOut(): void {
+    const { bus } = this.port;
+    if (bus.conversation.target === this) {
+      bus.conversation.target = undefined;
+      bus.answer(RELEASED);
+    }
+    this.awaitsAck = false;
+  }
+
+  private reportStopped(effect: string): void {
+    const message = `${this.port.stopped}, so the target ${effect}; disallow standby and keep the clock on while it listens`;
+    this.port.tap.probe.report(I2C_CLOCK_STOPPED, message, 'target');
   }
 
   private ask(request: number): void {

@@ -1,3 +1,4 @@
+import { BLOCK_NOT_ENABLED } from '../../bus/diagnostics.js';
 import type { Bus } from '../../bus/bus.js';
 import type { Line } from '../../bus/line.js';
 import type { BusUsage, Probe } from '../../bus/probe.js';
@@ -121,6 +122,11 @@ export class I2s {
   finish(): void {
     this.wire.finish();
     this.plan();
+    if (!this.stamp.enabled && this.streams.some((one) => one.state === 'waiting' && one.primed)) {
+      const message =
+        'DMA has a buffer, but the frame counter that starts it is off; set STMPCTL.STMPEN';
+      this.port.probe.report(BLOCK_NOT_ENABLED, message);
+    }
     for (const stream of this.streams) stream.finish(this.cells.IRQFLAGS.has(R.IRQFLAGS.PTRERR));
   }
 

@@ -40,5 +40,6 @@ function install(chip: ChipFrame, name: SpiBus): Spi {
   spi.selected.watch((selected) => pin.set(selected ? 'low' : 'pull-up'));
   chip.stillSending.push(() => spi.sending);
   chip.mount(name, spi);
+  chip.onFinish(() => spi.reportUnsent());
   return spi;
 }

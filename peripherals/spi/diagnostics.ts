@@ -59,6 +59,7 @@ export const SPI_PERIPHERAL_NOT_READY: DiagnosticType = {
 export const SPI_LOST_IN_STANDBY: DiagnosticType = {
   code: 'spi-lost-in-standby',
   severity: 'warning',
-  meaning: 'Words arrived while the chip was in standby, where the SPI block has no clock.',
-  remedy: 'Keep a transfer pending, or hold the standby constraint, while the controller may send.',
+  meaning:
+    'Words arrived, or were still being sent, while the chip was in standby, where the SPI block has no clock.',
+  remedy: 'Keep a transfer pending, or hold the standby constraint, while either end may send.',
 };

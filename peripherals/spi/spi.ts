@@ -1,3 +1,4 @@
+import { BLOCK_NOT_ENABLED } from '../../bus/diagnostics.js';
 import type { Bus } from '../../bus/bus.js';
 import { qualify } from '../../bus/diagnostic-log.js';
 import { Line } from '../../bus/line.js';
@@ -6,6 +7,7 @@ import type { Scheduler } from '../../scheduler/scheduler.js';
 import { formatFrequency, SECOND } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
 import { Controller } from './controller.js';
+import { SPI_LOST_IN_STANDBY } from './diagnostics.js';
 import { Datapath, type DatapathPort } from './datapath.js';
 import { showWord } from './format.js';
 import { PeripheralRole } from './peripheral.js';
@@ -41,6 +43,7 @@ export class Spi {
   private readonly controller: Controller;
   private readonly peripheral: PeripheralRole;
   private controlling = false;
+  private everEnabled = false;
 
   constructor(private readonly port: SpiPort) {
     const { scheduler, bus, probe, gate, standby } = port;
@@ -87,6 +90,14 @@ export class Spi {
     path.settings = decodeSettings(this.registers, this.port.clockHz);
     this.chooseRole();
     path.update();
+  }
+
+  /** At the end of the run. */
+  reportUnsent(): void {
+    if (this.everEnabled || this.path.tx.count === 0) return;
+    const message =
+      'TXDATA was written, but the block was never enabled, so nothing is sent; set CTL1.EN';
+    this.port.probe.report(BLOCK_NOT_ENABLED, message);
   }
 
   inspect(): Inspection {
@@ -177,11 +188,22 @@ export class Spi {
     if (drives) this.wire.rest(settings.format);
   }
 
+  private reportCutOff(): void {
+    const { controller, port } = this;
+    controller.settle();
+    if (!this.controlling || (controller.phase !== 'shifting' && this.path.tx.count === 0)) return;
+    const cause = port.standby.level ? 'the chip entered standby' : 'the clock was switched off';
+    const message = `${cause} while words were being sent, so the transfer is cut short; wait for STA.BUSY to clear first`;
+    port.probe.report(SPI_LOST_IN_STANDBY, message, 'sending');
+  }
+
   private chooseRole(): void {
     const { gate, standby } = this.port;
     const { enabled, controller } = this.path.settings;
     const running = enabled && gate.level && !standby.level;
     if (running && controller && !this.controlling) this.controller.wake();
+    if (enabled && !running) this.reportCutOff();
+    this.everEnabled ||= enabled;
     this.controlling = running && controller;
     if (this.controlling) this.controller.start();
     else this.controller.stop();

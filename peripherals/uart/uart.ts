@@ -1,3 +1,4 @@
+import { BLOCK_NOT_ENABLED } from '../../bus/diagnostics.js';
 import type { DmaPort } from '../../bus/dma-port.js';
 import { hexBytes } from '../../bus/format.js';
 import type { Line } from '../../bus/line.js';
@@ -42,6 +43,7 @@ export class Uart {
   private programmed: LineFormat | undefined = undefined;
   private actual: LineFormat | undefined = undefined;
   private clearToSend = false;
+  private everSent = false;
 
   constructor(private readonly port: UartPort) {
     const { scheduler, probe, txDma, rxDma } = port;
@@ -79,6 +81,11 @@ export class Uart {
 
   /** Reports the bursts that the end of the run has cut into. */
   finish(): void {
+    if (!this.everSent && this.tx.fifo.count > 0) {
+      const message =
+        'DR was written, but the transmitter was never enabled, so nothing is sent; set CTL.UARTEN and CTL.TXE';
+      this.port.probe.report(BLOCK_NOT_ENABLED, message);
+    }
     for (const traffic of this.traffic) traffic.endBurst();
   }
 
@@ -233,6 +240,7 @@ export class Uart {
     this.clearToSend = clearToSend;
     const runs = this.enabled && !this.port.standby.level;
     const sends = runs && control.has(CTL.TXE);
+    this.everSent ||= sends;
     const fifos = lineControl.has(LCRH.FEN) ? 1 + control.get(CTL.FCEN) : 0;
     this.tx.configure({
       format: sends && (clearToSend || !line.obeysCts) ? this.actual : undefined,

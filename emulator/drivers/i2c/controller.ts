@@ -1,5 +1,9 @@
 import { hex } from '../../../bus/format.js';
-import { I2C_REGISTERS, tenBitHeader } from '../../../peripherals/i2c/registers.js';
+import {
+  BUSY_DELAY_CYCLES,
+  I2C_REGISTERS,
+  tenBitHeader,
+} from '../../../peripherals/i2c/registers.js';
 import { formatFrequency, SECOND } from '../../../scheduler/time.js';
 import { Alarm } from '../../kernel/alarm.js';
 import {
@@ -175,6 +179,9 @@ export class I2cController {
   private disable(): void {
     const { kernel } = this;
     const period = Math.ceil(kernel.chip.clocks.cpu / this.readBitRate());
+    kernel.busy(
+      Math.ceil((BUSY_DELAY_CYCLES * kernel.chip.clocks.cpu) / this.block.options.i2cClock),
+    );
     for (let n = 0; n < LONGEST_COMMAND && kernel.read32(this.block.at.CSTA) & BUSY; n++)
       kernel.busy(period);
     kernel.write32(this.block.at.CIMR, 0);

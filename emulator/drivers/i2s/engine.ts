@@ -56,6 +56,7 @@ export class Engine {
     this.read = queue('read', settings.readStep, params.readCallback);
     this.write = queue('write', settings.writeStep, params.writeCallback);
     this.onError = params.errorCallback;
+    kernel.hardware.onFinish(() => this.reportStarved());
     this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions.i2s0, () => this.interrupt(), {
       awaitsInput: false,
     });
@@ -133,10 +134,15 @@ export class Engine {
   close(): void {
     this.warnIfActive('I2S_close', 'waits for the buffers that DMA has, and drops the rest');
     this.stop(this.read, this.write);
+    this.reportStarved();
     this.haltClocks();
     this.kernel.handlers.destroyHwi(this.hwi);
     for (const unmux of this.unmux) unmux();
     releaseDependency(this.kernel, BLOCK);
+  }
+
+  private reportStarved(): void {
+    for (const queue of [this.read, this.write]) queue.reportStarved();
   }
 
   private interrupt(): void {

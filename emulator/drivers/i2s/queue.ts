@@ -1,6 +1,7 @@
 import { I2S_REGISTERS as R, IRQ } from '../../../peripherals/i2s/registers.js';
 import { requireBuffer } from '../../kernel/driver-support.js';
 import type { Kernel } from '../../kernel/kernel.js';
+import { I2S_QUEUE_STARVED } from './diagnostics.js';
 import {
   I2S_ALL_TRANSACTIONS_SUCCESS,
   I2S_PTR_READ_ERROR,
@@ -36,6 +37,17 @@ const sidesAt = (base: number): Sides => ({
   },
 });
 
+/** When each transaction was last given to DMA, in either direction. */
+const handedOverAt = new WeakMap<I2S_Transaction, number>();
+
+/** The end of a list that ran dry, as it was then. */
+interface DryEnd {
+  last: I2S_Transaction;
+  previous: I2S_Transaction['prev'];
+  time: number;
+  confirm(): void;
+}
+
 /** Feeds the transactions of one direction to DMA, `step` bytes at a time. */
 export class Queue {
   /** `draining`: DMA has its last buffer. `stopping`: it is to be given no more. */
@@ -44,6 +56,7 @@ export class Queue {
   readonly side: Sides['read' | 'write'];
 
   private readonly pinned: number[] = [];
+  private dryEnd: DryEnd | undefined = undefined;
 
   constructor(
     private readonly kernel: Kernel,
@@ -63,6 +76,7 @@ export class Queue {
   start(): void {
     // An error thrown here points at the guest's line, which one from the handler cannot.
     if (this.head) this.check(this.head);
+    this.dryEnd = undefined;
     this.state = 'starting';
     this.kernel.write32(this.kernel.chip.base.i2s0 + R.IRQSET.offset, this.side.flag);
     this.kernel.modify32(this.kernel.chip.base.i2s0 + R.IRQMASK.offset, 0, this.side.flag);
@@ -99,6 +113,16 @@ export class Queue {
     for (const address of this.pinned.splice(0)) this.kernel.memory.unpin(address);
   }
 
+  /** Once no restart can follow. A last transaction that has moved to another list says nothing. */
+  reportStarved(): void {
+    const { dryEnd } = this;
+    this.dryEnd = undefined;
+    if (!dryEnd?.last.next) return;
+    const { next, prev } = dryEnd.last;
+    const used = (handedOverAt.get(next) ?? 0) > dryEnd.time;
+    if (!used && (!prev || prev === dryEnd.previous)) dryEnd.confirm();
+  }
+
   private drain(): void {
     this.state = 'draining';
     this.kernel.modify32(this.kernel.chip.base.i2s0 + R.IRQMASK.offset, this.side.flag, 0);
@@ -122,8 +146,11 @@ export class Queue {
     this.callback(I2S_ALL_TRANSACTIONS_SUCCESS, finished);
     // The callback may have set a new head, or appended to the list.
     this.head ??= finished.next ?? null;
-    if (this.head === null) this.drain();
-    else this.handOver(this.head);
+    if (this.head !== null) return this.handOver(this.head);
+    this.drain();
+    const message = `the ${this.name} list ran dry, which ended the stream, so the transactions that were appended later were never used; keep the list ahead, or set its head and start again`;
+    const confirm = this.kernel.probe('i2s0').suspect(I2S_QUEUE_STARVED, message, this.name);
+    this.dryEnd = { last: finished, previous: finished.prev, time: this.kernel.now, confirm };
   }
 
   private check({ bufPtr, bufSize }: I2S_Transaction): void {
@@ -144,6 +171,7 @@ export class Queue {
     if (pinned.length === BUFFERS_IN_USE) kernel.memory.unpin(pinned.shift() as number);
     const address = kernel.memory.pin(bufPtr as ArrayBufferView);
     pinned.push(address);
+    handedOverAt.set(transaction, kernel.now);
     transaction.bytesTransferred = offset + step;
     kernel.write32(this.side.next, address + offset);
   }

@@ -30,6 +30,7 @@ function write(values) {
 function convert(values = {}) {
   write({ CTL0: ON, ...values });
   write({ CTL1: read('CTL1') | START });
+  busy(18);
   while (read('STA'));
 }
 
@@ -39,6 +40,7 @@ describe('the ADC', () => {
       const timeOf = (CTL0) => {
         write({ SCOMP0: 100, CTL0: CTL0 | R.CTL0.SCLKDIV.of(3), CTL1: START });
         const start = now();
+        busy(18);
         while (read('STA'));
         return now() - start;
       };

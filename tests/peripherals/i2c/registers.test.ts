@@ -23,6 +23,7 @@ function powerUp(functions = CFE) {
 
 function command(bits) {
   write32(CSTA, bits);
+  busy(8);
   while (read32(CSTA) & BUSY);
   return read32(CSTA);
 }
@@ -120,6 +121,7 @@ describe('I2C registers', () => {
       write32(CTA, 0x66);
       command(START | RUN);
       write32(CSTA, STOP);
+      busy(8);
       expect(read32(CSTA) & BUSBSY).to.equal(0);
       write32(CTA, 0x40);
       expect(command(START | RUN | STOP)).to.equal(IDLE);
@@ -135,7 +137,7 @@ describe('I2C registers', () => {
       write32(CSTA, START | RUN);
       command(RUN | STOP);
     };
-    await runI2c({ guest, devices: [BANK] }, ['i2c-command-ignored']);
+    await runI2c({ guest, devices: [BANK] }, ['i2c-command-ignored', 'i2c-no-stop']);
   });
 
   it('loses arbitration to an SDA that is stuck', async () => {

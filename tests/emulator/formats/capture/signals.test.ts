@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { readChanges, vcd } from './support.js';
 import { findSignals } from '../../../../emulator/formats/capture/signals.js';
 
 const I2C = { roles: ['scl', 'sda'] };
@@ -75,5 +76,23 @@ describe('finding the signals of a capture', () => {
     expect(withMap({ sdl: 'A' })).to.throw('"sdl" is not a signal of this bus; did you mean');
     expect(withMap({ scl: 'C' })).to.throw('no signal "C"; it has A, B');
     expect(withMap({ scl: 'A', sda: 'a' })).to.throw('named for two signals');
+  });
+});
+
+describe('a capture in which no channel is called MOSI', () => {
+  const request = { roles: ['clk', 'mosi', 'miso'], optional: ['mosi', 'miso'] } as const;
+  const withSpare = (moves) => vcd(['CLK', 'MISO', 'D5'], `#0 0A 0B 0C #5 1A 1B ${moves ? 1 : 0}C`);
+
+  it('is taken to have none if the other channels are still', () =>
+    expect(readChanges(withSpare(false), request)).to.eql([
+      [0, 0],
+      [5, 5],
+    ]));
+
+  it('asks about another that moves, until told that there is none', () => {
+    expect(() => readChanges(withSpare(true), request)).to.throw('which signal is mosi');
+    expect(readChanges(withSpare(true), { ...request, signals: { mosi: 'none' } })).to.have.length(
+      2,
+    );
   });
 });
