@@ -23,6 +23,8 @@ export class InterruptController {
   onRequest: () => void = () => undefined;
   /** Called when an exception becomes pending, even a disabled one. */
   onPending: (() => void) | undefined = undefined;
+  /** Called when an exception has become both pending and enabled. */
+  onRaised: ((exception: number) => void) | undefined = undefined;
   /** The low bits of a priority that order requests but let none preempt another (PRIGROUP). */
   subpriorityBits = 0;
   /** Injected delay in ns, which whoever takes the next interrupt spends first and then clears. */
@@ -142,7 +144,10 @@ export class InterruptController {
     let index = requests.length - 1;
     while (index >= 0 && requests[index] !== exception) index--;
     if (this.pending[exception] & this.enabled[exception]) {
-      if (index < 0) requests.push(exception);
+      if (index < 0) {
+        requests.push(exception);
+        this.onRaised?.(exception);
+      }
       this.onRequest();
     } else if (index >= 0) {
       requests[index] = requests[requests.length - 1];

@@ -43,6 +43,7 @@ function defineCommands(
     .option('--vcd <file>', 'write the wires as a Value Change Dump')
     .option('--trace <file>', 'write every event as JSON Lines')
     .option('--report <file>', 'write a timeline of the run as one HTML file')
+    .option('--profile <file>', "write the firmware's time by function as a .cpuprofile")
     .option('--interactive', 'join the terminal on UART0 to the keyboard, at real speed')
     .addOption(
       new Option('--gdb <port>', 'wait for GDB on this port of 127.0.0.1, or with 0 on any')

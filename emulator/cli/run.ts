@@ -31,7 +31,8 @@ export default async function run(file: string, flags: RunFlags): Promise<number
     options.sweep = await undisturbed.runAsReference();
     options.writeFiles = false;
   }
-  const session = await Session.open(await readScenarioFile(file), options, SERVICES);
+  const input = await readScenarioFile(file);
+  const session = await Session.open(input, options, SERVICES);
   const { observatory, control, output } = session.machine;
   observatory.events.on('diagnostic', ({ diagnostic }) => {
     output.flush();
@@ -43,7 +44,17 @@ export default async function run(file: string, flags: RunFlags): Promise<number
   }
   if (flags.gdb !== undefined) {
     const { serveGdb } = await import('../debug/gdb/server.js');
-    await serveGdb(session, flags.gdb, printError, flags.board);
+    const files = { vcd: undefined, trace: undefined, report: undefined, profile: undefined };
+    const quietly = {
+      ...options,
+      ...files,
+      timeout: Infinity,
+      writeFiles: false,
+      stdout: () => undefined,
+    };
+    await serveGdb(session, flags.gdb, printError, flags.board, () =>
+      Session.open(input, quietly, SERVICES),
+    );
   }
   if (flags.interactive) await (await import('./interactive.js')).runWithKeyboard(session);
   const result = await session.run();

@@ -1,23 +1,56 @@
-import type { Bus } from '../../bus/bus.js';
-import type { Symbols } from '../formats/image/symbols.js';
+import { type Place, placeText, type Symbols } from '../formats/image/symbols.js';
+import { callBefore, jumpsTo } from './calls.js';
 import type { CorePort } from './port.js';
 import { type CoreState, LR, SP } from './state.js';
-import { signExtend } from './translate/encoding.js';
+import { contextOf, type Frame, unwind } from './unwind.js';
 
 const WORDS_SEARCHED = 512;
 const CALLERS_LIMIT = 8;
+/** The files of FreeRTOS, of newlib, and of TI's drivers and layers over those. */
+const LIBRARY_FILE =
+  /(^|\/)(tasks|queue|list|timers|event_groups|stream_buffer|port|portasm|portmacro)\.[ch]$|\/(source\/ti|kernel\/freertos|newlib)\//;
 
-interface Call {
-  address: number;
-  /** Undefined for a call through a pointer. */
-  target?: number;
+export function isOwnCode({ source }: Place): boolean {
+  return source !== undefined && !LIBRARY_FILE.test(source.file);
+}
+
+/** The innermost place that is not a library's: `memcpy, called from send at main.c:14`. */
+export function blame(frames: readonly Frame[], symbols: Symbols): string {
+  const places = frames.flatMap(({ pc }) => symbols.placesAt(pc));
+  const own = places.findIndex(isOwnCode);
+  if (own < 0) return symbols.describe(frames[0].pc);
+  return (own > 0 ? `${places[own - 1].name}, called from ` : '') + placeText(places[own]);
+}
+
+/** Where the core is, and then a line for each call or exception that has led there. */
+export function backtrace(
+  port: Pick<CorePort, 'ram' | 'bus'>,
+  state: CoreState,
+  symbols: Symbols,
+): string[] {
+  const frames = unwind(port.bus, symbols, contextOf(state));
+  if (frames.some(({ pc }) => symbols.unwinding.ruleAt(pc))) return describeFrames(frames, symbols);
+  const callers = searchCallers(port, state, symbols);
+  return [
+    symbols.describe(state.pc),
+    ...callers.map((address) => `called from ${symbols.describe(address)}`),
+  ];
+}
+
+export function describeFrames(frames: readonly Frame[], symbols: Symbols): string[] {
+  return frames.flatMap(({ pc, interrupted }, depth) =>
+    symbols.describeAll(pc).map((place, inlining) => {
+      if (depth === 0 && inlining === 0) return place;
+      return `${interrupted && inlining === 0 ? 'which interrupted' : 'called from'} ${place}`;
+    }),
+  );
 }
 
 /**
- * The calls that seem to have led to the current instruction, innermost first. They are found by
+ * For code with no unwind tables: the calls that seem to have led to the current instruction, innermost first. They are found by
  * searching LR and the stack for return addresses, so one may be missing or left over from earlier.
  */
-export function callers(
+function searchCallers(
   { ram, bus }: Pick<CorePort, 'ram' | 'bus'>,
   state: CoreState,
   symbols: Symbols,
@@ -43,38 +76,4 @@ export function callers(
     if (found.push(call.address) === CALLERS_LIMIT) break;
   }
   return found;
-}
-
-function callBefore(bus: Bus, returnAddress: number): Call | undefined {
-  const address = returnAddress - 4;
-  const memory = bus.memoryAt(address, 4);
-  if (memory === undefined) return undefined;
-  const target = farTarget(address, memory.read(address, 4), true);
-  if (target !== undefined) return { address, target };
-  const isBlx = (memory.read(address + 2, 2) & 0xff87) === 0x4780;
-  return isBlx ? { address: address + 2 } : undefined;
-}
-
-function jumpsTo(
-  bus: Bus,
-  from: { address: number; size: number } | undefined,
-  to: number,
-): boolean {
-  const memory = from && bus.memoryAt(from.address, from.size + 2);
-  if (!from || !memory) return false;
-  for (let at = from.address; at + 2 <= from.address + from.size; at += 2) {
-    const word = memory.read(at, 4);
-    const near = (word & 0xf800) === 0xe000 ? at + 4 + signExtend(word, 11) * 2 : undefined;
-    if ((near ?? farTarget(at, word, false)) === to) return true;
-  }
-  return false;
-}
-
-/** Where a BL, or else a B.W, goes. `word` is as it lies in memory, first halfword lowest. */
-function farTarget(address: number, word: number, links: boolean): number | undefined {
-  if ((word & 0xd000_f800) >>> 0 !== (links ? 0xd000_f000 : 0x9000_f000)) return undefined;
-  const s = (word >> 10) & 1;
-  const top = (s << 2) | ((((word >> 29) & 1) ^ s ^ 1) << 1) | (((word >> 27) & 1) ^ s ^ 1);
-  const halfwords = (top << 21) | ((word & 0x3ff) << 11) | ((word >> 16) & 0x7ff);
-  return address + 4 + signExtend(halfwords, 24) * 2;
 }

@@ -39,11 +39,17 @@ const { CCR, CPACR, FPCCR, SCR } = SCS_REGISTERS;
 
 /** A debugger. It stops the core with `halt`, which takes no simulated time. */
 export interface Supervisor {
-  /** While this holds, the core runs more slowly and calls `beforeInstruction`. */
+  /** While this holds, the core runs more slowly and calls `beforeInstruction` for each. */
   readonly watchesInstructions: boolean;
   beforeInstruction(address: number): void;
   /** If this halts the core, the fault is taken when it resumes. */
   beforeFault(fault: Fault): void;
+}
+
+/** A profiler. It is called between instructions from the cycle `due` on, and when the core rests. */
+export interface Sampler {
+  readonly due: number;
+  sample(): void;
 }
 
 /**
@@ -65,6 +71,7 @@ export class Core implements Services {
   readonly code: CodeCache;
   readonly polling: Polling;
   supervisor: Supervisor | undefined = undefined;
+  sampler: Sampler | undefined = undefined;
 
   private readonly executor: Executor;
   private readonly journal: Journal;
@@ -130,6 +137,7 @@ export class Core implements Services {
   stop(): void {
     this.timer.cancel();
     this.sleep.activity = 'reset';
+    this.sampler?.sample();
     this.faults.reset();
     this.heldFault = undefined;
   }
@@ -168,7 +176,9 @@ export class Core implements Services {
   }
 
   passStackLimit(pointer: number): void {
-    throw stackOverflow(this.state, pointer);
+    const { state } = this;
+    if (pointer >>> 0 < state.stackLimits[state.stack]) throw stackOverflow(state, pointer);
+    state.onStackGrowth?.((pointer & ~3) >>> 0, false);
   }
 
   checkUnprivileged(address: number, size: number, kind: 'read' | 'write'): void {
@@ -205,6 +215,16 @@ export class Core implements Services {
 
   // For a debugger.
 
+  /** Has `beforeInstruction` called at these addresses, while all other code runs at full speed. */
+  setBreakpoints(addresses: ReadonlySet<number>): void {
+    this.code.trap(addresses, () => {
+      this.pace.synchronise();
+      if (this.supervisor?.watchesInstructions === false)
+        this.supervisor.beforeInstruction(this.state.pc);
+      return !this.halted;
+    });
+  }
+
   halt(): void {
     this.halted = true;
     this.pace.endBurst();
@@ -230,7 +250,7 @@ export class Core implements Services {
   }
 
   private run(): void {
-    const { pace, sleep } = this;
+    const { pace, sleep, sampler } = this;
     if (this.halted) return;
     if (sleep.activity !== 'running') sleep.wake();
     // The clock has passed a halted core only if a TypeScript guest could not be paused with it.
@@ -239,8 +259,10 @@ export class Core implements Services {
     for (let bursts = 0; sleep.activity === 'running' && !this.halted; bursts++) {
       const budget = Math.min(end, pace.firstCycleOutOfReach()) - pace.cycle;
       if (budget <= 0 || bursts === BURSTS_LIMIT) return this.giveWay();
-      this.burst(budget);
+      if (sampler && pace.cycle >= sampler.due) sampler.sample();
+      this.burst(sampler ? Math.min(budget, sampler.due - pace.cycle) : budget);
     }
+    if (sleep.activity !== 'running') sampler?.sample();
     // Whoever looks at a halted core expects the clock to stand where it does.
     if (this.halted && pace.firstCycleOutOfReach() > pace.cycle) pace.synchronise();
   }
@@ -251,7 +273,13 @@ export class Core implements Services {
   }
 
   private get isFree(): boolean {
-    return this.sleep.activity === 'running' && !this.supervisor && !this.halted && !this.heldFault;
+    return (
+      this.sleep.activity === 'running' &&
+      !this.supervisor &&
+      !this.sampler &&
+      !this.halted &&
+      !this.heldFault
+    );
   }
 
   /** Takes or leaves one exception, or runs instructions that start within `budget` cycles. */

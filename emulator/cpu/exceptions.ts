@@ -6,7 +6,15 @@ import {
   CORE_EXCEPTION,
   exceptionName,
 } from '../../peripherals/description.js';
-import { type ExceptionFrames, frameSize, HAD_FLOAT_CONTEXT } from './exception-frames.js';
+import {
+  BASIC_FRAME,
+  type ExceptionFrames,
+  frameSize,
+  HAD_FLOAT_CONTEXT,
+  SECURE_RETURN,
+  TO_PROCESS_STACK,
+  TO_THREAD,
+} from './exception-frames.js';
 import type { FaultReporter } from './fault-reporter.js';
 import { asFault, CpuFault, type Fault, FAULT_CAUSES } from './faults.js';
 import type { Pace } from './pace.js';
@@ -30,12 +38,6 @@ import type { SystemControl } from './system-control.js';
 import type { VectorTable } from './vector-table.js';
 
 const { NMI, HardFault, SVCall, PendSV, SysTick } = CORE_EXCEPTION;
-
-// The parts of EXC_RETURN.
-const SECURE_RETURN = 0xffff_ffe1 | 0;
-const TO_PROCESS_STACK = 1 << 2;
-const TO_THREAD = 1 << 3;
-const BASIC_FRAME = 1 << 4;
 
 /** The parts of the core that taking an exception involves. */
 interface Parts {

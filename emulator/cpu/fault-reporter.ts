@@ -3,12 +3,12 @@ import { CORE_EXCEPTION, exceptionName } from '../../peripherals/description.js'
 import type { Timer } from '../../scheduler/scheduler.js';
 import { formatTime, MS, US } from '../../scheduler/time.js';
 import type { Symbols } from '../formats/image/symbols.js';
-import { callers } from './backtrace.js';
+import { backtrace } from './backtrace.js';
 import { FIRMWARE_STOPPED, HANDLED_FAULT, HARD_FAULT } from './diagnostics.js';
 import { CpuFault, type Fault, FAULT_CAUSES } from './faults.js';
 import type { CorePort } from './port.js';
 import type { Sleep } from './sleep.js';
-import { type CoreState, LR, PC, SP } from './state.js';
+import { type CoreState, LR, PC, PROCESS_STACK, SP } from './state.js';
 import type { VectorTable } from './vector-table.js';
 
 const { HardFault, UsageFault } = CORE_EXCEPTION;
@@ -18,9 +18,15 @@ const HANDLER_GRACE = 100 * MS;
 const QUIET_CHECK_INTERVAL = 100 * US;
 /** An access this close to SP is taken to be to the stack. */
 const STACK_REACH = 1024;
+/** A write below this address is taken to be to a member or an element at a null pointer. */
+const NULL_REACH = 1024;
+const CALLERS_SHOWN = 16;
 
 /** Describes faults, and ends the run for those that the firmware does not get over. */
 export class FaultReporter {
+  /** The name of the RTOS's task, if there is one. */
+  runningTask: () => string | undefined = () => undefined;
+
   private readonly graceTimer: Timer;
   /** The report of the fault that fails the run, or else of the latest that a handler was given. */
   private lines: string[] = [];
@@ -123,6 +129,9 @@ export class FaultReporter {
     const { r, exception } = this.state;
     if (address < this.port.ram.base && Math.abs(address - r[SP]) < STACK_REACH)
       return `${message}; the stack has overflowed`;
+    if (address < NULL_REACH) return `${message}; that is a write through a null pointer`;
+    const task = this.state.stack === PROCESS_STACK ? this.runningTask() : undefined;
+    if (kind === 'STKOF' && task) return `${message}; enlarge the stack of task ${task}`;
     const atEntry = exception !== 0 && this.vectors.at(exception) === (r[PC] ^ 1) >>> 0;
     return atEntry && kind === 'INVSTATE'
       ? `${message}; the vector table has no handler for ${this.nameOf(exception)}`
@@ -147,13 +156,12 @@ export class FaultReporter {
       cell('pc', pc),
     ];
     const mode = state.exception ? `the ${this.nameOf(state.exception)} handler` : 'thread mode';
+    const [place, ...callers] = backtrace(port, state, symbols);
     const what = fault instanceof CpuFault ? `faulted with a ${this.causeOf(fault)}` : 'stopped';
     return [
       `${port.host.title} ${what} at ${formatTime(port.scheduler.now)}: ${this.explain(fault)}`,
-      `  in ${symbols.describe(pc)}`,
-      ...callers(port, state, symbols).map(
-        (address) => `  called from ${symbols.describe(address)}`,
-      ),
+      `  in ${place}`,
+      ...callers.slice(0, CALLERS_SHOWN).map((caller) => `  ${caller}`),
       ...[0, 4, 8, 12].map((n) => `  ${cells.slice(n, n + 4).join('  ')}`),
       `  xpsr ${hex(state.xpsr, 8)}, in ${mode}`,
     ];

@@ -34,6 +34,11 @@ export class Pace {
     return this.clock.edge(this.cycle + this.r[SLOT.elapsed] + cycles) - this.scheduler.now;
   }
 
+  /** Between instructions: when the next one starts, after any stall. */
+  get nextInstructionTime(): number {
+    return this.clock.edge(this.cycle + this.r[SLOT.elapsed] + this.stalled);
+  }
+
   /** Brings the clock to the current instruction, before it does what others can see. */
   synchronise(): void {
     const time = this.clock.edge(this.cycle + this.r[SLOT.elapsed]);

@@ -1,6 +1,6 @@
 import { Memory } from '../../bus/memory.js';
 import type { Region } from '../../peripherals/description.js';
-import type { FunctionSymbol } from '../formats/image/symbols.js';
+import type { LinkerSymbol } from '../formats/image/image.js';
 import { INITIAL_DIGEST, ROUND_CONSTANTS } from './sha256.js';
 
 const TABLE_OFFSET = 0x4c;
@@ -38,7 +38,7 @@ const TABLES: Record<string, [number, readonly number[]] | undefined> = {
   HapiSha256SW_initialDigest256: [0x3c0, INITIAL_DIGEST],
 };
 
-export function romFunctions({ base }: Region): FunctionSymbol[] {
+export function romFunctions({ base }: Region): LinkerSymbol[] {
   return ROM_ENTRIES.map((name, index) => ({
     name,
     address: base + CODE_OFFSET + index * STUB_SIZE,

@@ -27,7 +27,7 @@ export const SLOT = {
   /** Which of the arena's grants hold at present. */
   rights: 33,
   journalEnd: 34,
-  /** The limit of the stack that r13 stands for. */
+  /** The limit of the stack that r13 stands for, or its floor if that is higher. */
   stackLimit: 35,
   exclusive: 36,
   floatReady: 37,
@@ -66,6 +66,12 @@ export class CoreState {
   /** CCR.UNALIGN_TRP. */
   trapsUnaligned = false;
 
+  /** Called before SP goes below its floor. `isFrame` is true if an exception takes it there. */
+  onStackGrowth: ((sp: number, isFrame: boolean) => void) | undefined = undefined;
+  /** Called after exception entry and return, and after a write to CONTROL. */
+  onModeChange: (() => void) | undefined = undefined;
+
+  private readonly stackFloors = new Uint32Array(2);
   private otherStackPointer = 0;
 
   constructor(readonly r: Int32Array) {
@@ -74,7 +80,7 @@ export class CoreState {
   }
 
   reset(): void {
-    for (const values of [this.r, this.s, this.stackLimits]) values.fill(0);
+    for (const values of [this.r, this.s, this.stackLimits, this.stackFloors]) values.fill(0);
     this.exception = this.control = this.primask = this.basepri = this.faultmask = 0;
     this.event = this.floatReady = this.exclusive = this.trapsUnaligned = false;
     this.stack = MAIN_STACK;
@@ -148,7 +154,13 @@ export class CoreState {
 
   setStackLimit(stack: number, value: number): void {
     this.stackLimits[stack] = (value & ~7) >>> 0;
-    this.r[SLOT.stackLimit] = this.stackLimits[this.stack];
+    this.publishStackLimit();
+  }
+
+  /** Unlike a limit, a floor is no part of the chip: it only calls `onStackGrowth`. */
+  setStackFloor(stack: number, floor: number): void {
+    this.stackFloors[stack] = floor;
+    this.publishStackLimit();
   }
 
   /** Changes mode or CONTROL, and with them the stack that r13 stands for. */
@@ -156,11 +168,20 @@ export class CoreState {
     this.exception = exception;
     this.control = control;
     const stack = exception === 0 && control & CONTROL.SPSEL ? PROCESS_STACK : MAIN_STACK;
-    if (stack === this.stack) return;
+    if (stack !== this.stack) this.changeStack(stack);
+    this.onModeChange?.();
+  }
+
+  private changeStack(stack: number): void {
     const leaving = this.r[SP];
     this.r[SP] = this.otherStackPointer;
     this.otherStackPointer = leaving;
     this.stack = stack;
-    this.r[SLOT.stackLimit] = this.stackLimits[stack];
+    this.publishStackLimit();
+  }
+
+  private publishStackLimit(): void {
+    const { stack } = this;
+    this.r[SLOT.stackLimit] = Math.max(this.stackLimits[stack], this.stackFloors[stack]);
   }
 }

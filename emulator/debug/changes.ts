@@ -6,7 +6,7 @@ import { integerWord, refuse, unquote } from './words.js';
 /** Something that the user did to the run. It looks its names up afresh, so a replay can repeat it. */
 export type Change = () => void;
 
-/** `set NAME [=] VALUE`, for a register, a field, a word of memory or a device's control. */
+/** `set NAME [=] VALUE`, for a register, a field, a word of memory, a variable or a device's control. */
 export function parseSet(scope: Scope, words: readonly string[]): Change {
   const [written, value, ...extra] = words.filter((word) => word !== '=');
   if (value === undefined || extra.length > 0)
@@ -15,7 +15,9 @@ export function parseSet(scope: Scope, words: readonly string[]): Change {
   return () => {
     try {
       const control = scope.findControl(name);
+      const variable = scope.findVariable(name);
       if (control) control.set(unquote(value));
+      else if (variable) variable.write(value);
       else writeOverBus(scope, name, value);
     } catch (error) {
       if (error instanceof RangeError || error instanceof BusFault) refuse(error.message);

@@ -28,6 +28,7 @@ export function stateCommands(
     print: {
       help: {
         'print NAME': 'a register, a field, a word at an address, or a control: i2c0.CSTA.BUSY',
+        'print VARIABLE': 'a global or a static of the firmware, or a part: queue.items[2]',
       },
       aliases: ['p'],
       run: ([name]) => views.print(name),
@@ -59,7 +60,10 @@ export function stateCommands(
       run: () => views.diagnostics(),
     },
     set: {
-      help: { 'set NAME VALUE': 'writes a register, a field, a word at an address, or a control' },
+      help: {
+        'set NAME VALUE':
+          'writes a register, a field, a word at an address, a variable or a control',
+      },
       run(words) {
         apply(parseSet(scope, words));
         return '';

@@ -49,6 +49,11 @@ export class DebugSession implements PlayheadHost {
     this.views = new Views(this.scope);
     this.commands = {
       ...moveCommands(() => this.stop),
+      bt: {
+        help: { 'bt [TASK]': "the firmware's calls, or those of one FreeRTOS task" },
+        aliases: ['backtrace'],
+        run: (words) => this.views.backtrace(words.join(' ')) ?? stopText(this.stop),
+      },
       ...breakpointCommands(this.scope, this.breakpoints),
       ...stateCommands(this.scope, this.views, (change) => this.change(change)),
       quit: { help: { quit: 'leaves the debugger' }, run: () => '' },

@@ -2,9 +2,12 @@ import type { SimEvent } from '../../bus/events.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { CORE_TIMER } from '../cpu/core-clock.js';
 import { captureStack, guestFramesOf } from '../input/call-site.js';
+import type { Chip } from '../machine/chip.js';
+import { Firmware } from '../machine/firmware.js';
 import type { Machine } from '../machine/machine.js';
 import type { Breakpoint } from './breakpoints.js';
 import type { Change } from './changes.js';
+import { CodeStop } from './code-breakpoints.js';
 import type { Stop } from './stop.js';
 import { DEBUGGER_TIMER } from './views.js';
 
@@ -40,6 +43,9 @@ export interface PlayheadHost {
  */
 export class Playhead {
   private readonly timer: Timer;
+  private readonly codeStops: CodeStop[] = [];
+  /** The instruction that stored to memory at this instant, to which a change is owed. */
+  private store: { time: number; firmware: Firmware; pc: number } | undefined = undefined;
   private emitted = 0;
   private passed = 0;
   /** Events that came after the one that stops the run, at the same instant. */
@@ -60,7 +66,10 @@ export class Playhead {
     const { scheduler, observatory, boards } = machine;
     this.timer = scheduler.timer(DEBUGGER_TIMER, () => this.arrive());
     observatory.events.onAny((event) => this.hear(event));
-    for (const { chip } of boards) chip.bus.watch(() => this.requestPoll());
+    for (const { chip, guest } of boards) {
+      chip.bus.watch(() => this.requestPoll());
+      if (guest instanceof Firmware) this.follow(chip, guest);
+    }
     scheduler.afterFiring = () => this.poll();
     this.rearm();
   }
@@ -80,6 +89,29 @@ export class Playhead {
   finish(): void {
     this.poll();
     while (this.found) this.stand(this.found);
+  }
+
+  private follow({ name, scheduler }: Chip, firmware: Firmware): void {
+    const { core } = firmware;
+    const isHere = ({ code }: Breakpoint): boolean => code?.board === name;
+    const stopsAt = (address: number): boolean => {
+      const reason = this.hit((each) =>
+        isHere(each) && each.code?.addresses.includes(address) ? '' : undefined,
+      );
+      if (reason === undefined) return false;
+      this.found ??= { ...this.stopHere(reason), location: core.symbols.describeAll(address)[0] };
+      this.rearm();
+      return true;
+    };
+    const addresses = (): number[] =>
+      [...this.host.breakpoints.values()]
+        .filter(isHere)
+        .flatMap(({ code }) => code?.addresses ?? []);
+    this.codeStops.push(new CodeStop(core, addresses, stopsAt));
+    const { ram } = core.port;
+    core.memory.watch(ram.base, ram.base + ram.bytes.length, (_address, _size, write) => {
+      if (write) this.store = { time: scheduler.now, firmware, pc: core.state.pc };
+    });
   }
 
   private hear(event: SimEvent): void {
@@ -127,6 +159,10 @@ export class Playhead {
     if (reason === undefined || (this.found && !changed)) return;
     if (this.found) this.found.reason ||= reason;
     else this.found = this.stopHere(reason);
+    const { store, found } = this;
+    if (changed && !found.event && store?.time === found.time) {
+      found.location = store.firmware.core.symbols.describeAll(store.pc)[0];
+    }
     this.rearm();
   }
 
@@ -157,6 +193,7 @@ export class Playhead {
   private stand(stop: Stop): void {
     this.standing = true;
     this.goal = this.host.stopped(stop);
+    for (const codeStop of this.codeStops) codeStop.release();
     this.standing = false;
     this.found = undefined;
     for (let next; !this.found && (next = this.ahead.shift());) {

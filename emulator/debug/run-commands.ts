@@ -75,7 +75,6 @@ export function moveCommands(here: () => Stop): Record<string, Command<Move>> {
     },
     where: {
       help: { where: "the time, the last stop and the guest's line" },
-      aliases: ['bt'],
       run: () => stopText(here()),
     },
   };
@@ -85,9 +84,12 @@ export function moveCommands(here: () => Stop): Record<string, Command<Move>> {
 export function breakpointCommands(
   scope: Scope,
   breakpoints: Map<number, Breakpoint>,
+  /** It may refuse one. */
+  vet?: (breakpoint: Breakpoint) => void,
 ): Record<string, Command<never>> {
   const texts = new Map<number, string>();
   const add = (breakpoint: Breakpoint, words: readonly string[]): string => {
+    vet?.(breakpoint);
     const number = texts.size + 1;
     breakpoints.set(number, breakpoint);
     texts.set(number, `breakpoint ${number}: ${words.join(' ')}`);
@@ -96,8 +98,9 @@ export function breakpointCommands(
   return {
     break: {
       help: {
+        'break FUNCTION|FILE:LINE|*ADDRESS': 'before that code of the firmware',
         'break read|write|access NAME': 'on an access to a register, or to any in a block',
-        'break NAME == VALUE': 'when a register or field takes that value; also !=',
+        'break NAME == VALUE': 'when a register, field or variable takes that value; also !=',
         'break interrupt [NAME]': 'on entry to a handler',
         'break frame|transfer [BUS [WORD...]]': 'on one whose text has the words, such as NACK',
         'break diagnostic [CODE]': 'on a diagnostic; likewise task, pin, power, console, fault',
@@ -108,7 +111,7 @@ export function breakpointCommands(
     },
     watch: {
       help: {
-        'watch NAME': 'when a register or field changes',
+        'watch NAME': 'when a register, field or variable changes',
         'watch ADDRESS [LENGTH]': 'when bytes on the bus change',
         'watch DEVICE [OFFSET [LENGTH]]': "when bytes in a device's memory change",
       },

@@ -2,10 +2,12 @@ import { qualify } from '../../bus/diagnostic-log.js';
 import { hex } from '../../bus/format.js';
 import type { Control } from '../../peripherals/devices/device.js';
 import type { Chip } from '../machine/chip.js';
+import { Firmware } from '../machine/firmware.js';
 import type { Machine, Steerable } from '../machine/machine.js';
 import { findRegister, type NamedRegister, withAliases } from '../machine/register-names.js';
 import { parseInteger } from '../input/quantities.js';
 import { suggest } from '../input/suggest.js';
+import { FirmwareVariable } from './variables.js';
 import { integerWord, refuse } from './words.js';
 
 interface MemoryRange {
@@ -67,12 +69,32 @@ export class Scope {
     const blocks = chip.bus.blocks.map((each) => each.name);
     if (blocks.includes(block)) return { chip, block };
     if (block === '') refuse(`name one of the blocks ${blocks.join(', ')}`);
+    const variables = this.firmwareOn(chip)?.core.symbols.objects.map((each) => each.name) ?? [];
+    if (variables.length > 0)
+      refuse(`no block or variable is named "${rest}"; ${suggest(rest, blocks, variables)}`);
     return refuse(`no block is named "${rest}"; ${suggest(rest, blocks)}`);
   }
 
   register(name: string | undefined): NamedRegister & { chip: Chip } {
     const { chip, rest } = this.split(name);
     return { chip, ...findRegister(chip, rest) };
+  }
+
+  firmwareOn(chip = this.chip): Firmware | undefined {
+    const { guest } = this.machine.board(chip.name);
+    return guest instanceof Firmware ? guest : undefined;
+  }
+
+  /** A block or a device hides a variable of the same name, unless that is written `main.c::name`. */
+  findVariable(name = ''): FirmwareVariable | undefined {
+    const { chip, rest } = this.split(name);
+    const symbols = this.firmwareOn(chip)?.core.symbols;
+    const [first] = rest.split('.');
+    const isTaken =
+      chip.peripherals.has(first) || this.machine.steerable.has(qualify(chip.name, first));
+    return symbols && (!isTaken || rest.includes('::'))
+      ? FirmwareVariable.find(chip, symbols, rest)
+      : undefined;
   }
 
   findDevice(name: string | undefined): Steerable | undefined {
@@ -89,10 +111,10 @@ export class Scope {
     return refuse(`${owner} has no control "${key}"; ${suggest(key, Object.keys(controls))}`);
   }
 
-  /** An address on the bus, or a device's name. */
+  /** An address on the bus, a variable, or a device's name. */
   memory(name: string | undefined): MemoryRange {
     const { chip, rest } = this.split(name);
-    const start = parseInteger(rest);
+    const start = parseInteger(rest) ?? this.findVariable(name)?.address;
     if (start !== undefined && start >= 0 && start < 2 ** 32) {
       const byte = (address: number): number =>
         chip.bus.peek(address, 1) ?? refuse(`nothing is mapped at ${hex(address, 8)}`);
@@ -131,6 +153,8 @@ export class Scope {
       name,
       ...Object.keys(device.controls ?? {}).map((control) => `${name}.${control}`),
     ]);
-    return [...new Set([...registers, ...controls])];
+    const { functions = [], objects = [] } = this.firmwareOn()?.core.symbols ?? {};
+    const symbols = [...functions, ...objects].map(({ name }) => name);
+    return [...new Set([...registers, ...controls, ...symbols])];
   }
 }

@@ -6,6 +6,8 @@ import type { Register } from '../../bus/registers.js';
 import type { Signal } from '../../bus/waves.js';
 import { exceptionName } from '../../peripherals/description.js';
 import { formatDuration } from '../../scheduler/time.js';
+import { backtrace, describeFrames } from '../cpu/backtrace.js';
+import { suggest } from '../input/suggest.js';
 import { peekRegister } from '../machine/register-names.js';
 import { parseInteger } from '../input/quantities.js';
 import { exactTime } from './event-text.js';
@@ -65,6 +67,9 @@ export class Views {
   }
 
   print(name: string | undefined): Answer {
+    const variable = this.scope.findVariable(name);
+    if (variable)
+      return { text: `${name} = ${variable.text}`, value: variable.value ?? variable.text };
     const control = this.scope.findControl(name);
     if (control) return { text: `${name} = ${control.get()}`, value: control.get() };
     const { chip, rest } = this.scope.split(name);
@@ -171,6 +176,25 @@ export class Views {
       this.scope.machine.boards.flatMap(({ guest }) => guest.describe()).join('\n') ||
       'no task is left'
     );
+  }
+
+  /** Of the core, or of a task of FreeRTOS. Undefined for a guest. */
+  backtrace(taskName: string): string | undefined {
+    const firmware = this.scope.firmwareOn();
+    if (!firmware) return undefined;
+    const { port, state, symbols } = firmware.core;
+    if (!taskName) return backtrace(port, state, symbols).join('\n');
+    const { tasks, texts } = firmware.rtos ?? refuse("the firmware's symbols show no FreeRTOS");
+    const all = tasks.all();
+    const task =
+      all.find(({ name }) => name === taskName) ??
+      refuse(
+        `no task is named "${taskName}"; ${suggest(
+          taskName,
+          all.map(({ name }) => name),
+        )}`,
+      );
+    return describeFrames(texts.framesOf(task), symbols).join('\n');
   }
 
   diagnostics(): string {

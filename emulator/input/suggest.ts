@@ -1,8 +1,12 @@
-/** The end of a message about an unknown name: the closest choice, or else all of them. */
-export function suggest(name: string, choices: Iterable<string>): string {
+/** The end of a message about an unknown name: the closest choice, or else all that are listed. */
+export function suggest(
+  name: string,
+  choices: Iterable<string>,
+  unlisted: readonly string[] = [],
+): string {
   const known = [...new Set(choices)];
   if (known.length === 0) return 'there are none';
-  const [[distance, closest]] = known
+  const [[distance, closest]] = [...known, ...unlisted]
     .map(
       (choice) =>
         [editDistance(name.slice(0, 64).toLowerCase(), choice.toLowerCase()), choice] as const,

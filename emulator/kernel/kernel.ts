@@ -13,7 +13,7 @@ import { GuestMemory } from './guest-memory.js';
 import { type Context, type HandlerHost, Handlers } from './handlers.js';
 import { Halt, RunControl } from '../../bus/run-control.js';
 import type { Call, Task } from './task.js';
-import { type TaskHost, Tasks } from './tasks.js';
+import { type TaskHost, type TaskWatcher, Tasks } from './tasks.js';
 
 /** What a kernel runs on. */
 export interface Hardware extends ChipFrame {
@@ -52,6 +52,7 @@ export class Kernel implements TaskHost, HandlerHost {
   /** The guest's running timers, for `nextWakeUp`. */
   readonly alarms = new Set<Timer>();
   idlePolicy: IdlePolicy | undefined = undefined;
+  taskWatcher: TaskWatcher | undefined = undefined;
 
   private main!: Task;
   private stopped = false;

@@ -15,15 +15,20 @@ export class KernelSemaphore {
   /** A driver may change it to say more about the wait that it is about to start. */
   waitsFor: string;
 
+  /** It began with one count, as a lock does and a signal does not. */
+  readonly looksLikeLock: boolean;
+
   private readonly tasks: Tasks;
   private readonly limit: number;
   private readonly waiters: Task[] = [];
+  private lastTaker: Task | undefined = undefined;
 
   constructor({ tasks }: { readonly tasks: Tasks }, options: SemaphoreOptions) {
     this.tasks = tasks;
     this.waitsFor = options.waitsFor;
     this.limit = options.binary ? 1 : Infinity;
     this.count = Math.min(options.count ?? 0, this.limit);
+    this.looksLikeLock = this.count === 1;
   }
 
   get waiting(): number {
@@ -34,6 +39,7 @@ export class KernelSemaphore {
   tryPend(): boolean {
     if (this.count === 0) return false;
     this.count--;
+    this.lastTaker = this.tasks.current;
     return true;
   }
 
@@ -42,17 +48,21 @@ export class KernelSemaphore {
     const { tasks } = this;
     if (this.tryPend()) return tasks.reschedule(true);
     if (timeout <= 0) return tasks.reschedule(false);
+    if (this.lastTaker && tasks.current)
+      tasks.watcher?.contended(this, tasks.current, this.lastTaker);
     return tasks.block(this.waitsFor, timeout, this.waiters);
   }
 
   post(): void {
     const { waiters } = this;
+    this.tasks.watcher?.posted(this, this.tasks.current);
     if (waiters.length === 0) {
       this.count = Math.min(this.count + 1, this.limit);
       return;
     }
     let first = waiters[0];
     for (const task of waiters) if (task.priority > first.priority) first = task;
+    this.lastTaker = first;
     this.tasks.wake(first, true);
   }
 }

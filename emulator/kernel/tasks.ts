@@ -12,12 +12,22 @@ export interface TaskHost {
   readonly scheduler: Scheduler;
   readonly control: RunControl;
   readonly bus: { catchUp(): void };
+  readonly taskWatcher: TaskWatcher | undefined;
   qualify(name: string): string;
   charge(cycles: number): void;
   /** Runs `work` with API calls going to this board. */
   asGuest(work: () => void): void;
   requireTask(what: string): Task;
   fail(type: DiagnosticType, message: string, call?: Call): never;
+}
+
+/** Sees who runs and who waits for whom. `Lock` is a semaphore. */
+export interface TaskWatcher<Lock = unknown> {
+  /** `waiter` is about to block on a semaphore that `holder` was the last to take. */
+  contended(lock: Lock, waiter: Task, holder: Task): void;
+  posted(lock: Lock, poster: Task | undefined): void;
+  starting(task: Task): void;
+  ran(task: Task, since: number): void;
 }
 
 /** Chooses and resumes the tasks of one board. A higher number is a higher priority. */
@@ -36,6 +46,10 @@ export class Tasks {
     private readonly kernel: TaskHost,
     private readonly probe: Probe,
   ) {}
+
+  get watcher(): TaskWatcher | undefined {
+    return this.kernel.taskWatcher;
+  }
 
   create(name: string, priority: number, body: () => unknown): Task {
     const { kernel } = this;
@@ -113,9 +127,12 @@ export class Tasks {
     task.waitsFor = '';
     task.outsideCall = undefined;
     kernel.bus.catchUp();
+    const since = kernel.scheduler.now;
+    kernel.taskWatcher?.starting(task);
     task.resume();
     kernel.asGuest(drainMicrotasks);
     this.current = undefined;
+    kernel.taskWatcher?.ran(task, since);
     if (task.state === 'running') this.endOutsideWait(task);
   }
 

@@ -5,7 +5,7 @@ import { exceptionName } from '../../peripherals/description.js';
 import { FLASH } from '../../peripherals/flash/block.js';
 import { POWER } from '../../peripherals/power/block.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
-import { callers } from '../cpu/backtrace.js';
+import { backtrace } from '../cpu/backtrace.js';
 import { Core } from '../cpu/core.js';
 import { CoreClock } from '../cpu/core-clock.js';
 import { Dwt } from '../cpu/dwt.js';
@@ -14,6 +14,9 @@ import { namedRegisters } from '../cpu/named-registers.js';
 import type { CorePort } from '../cpu/port.js';
 import { DWT_BASE, SCS_BASE } from '../cpu/registers.js';
 import { buildRom, romFunctions } from '../cpu/rom.js';
+import { FreeRtos } from '../cpu/rtos/freertos.js';
+import { stackUse, TaskTexts } from '../cpu/rtos/task-texts.js';
+import { RtosTasks } from '../cpu/rtos/tasks.js';
 import type { Activity } from '../cpu/sleep.js';
 import { readImage } from '../formats/image/load.js';
 import { Symbols } from '../formats/image/symbols.js';
@@ -44,6 +47,8 @@ const ACTIVITIES: Record<Activity, string> = {
 export class Firmware {
   readonly core: Core;
   readonly effort = undefined;
+  /** Set if its symbols show FreeRTOS. */
+  readonly rtos: { readonly tasks: RtosTasks; readonly texts: TaskTexts } | undefined;
   readonly readySince = Infinity;
 
   constructor(
@@ -63,10 +68,7 @@ export class Firmware {
     }
     const image = mergeSymbols(images);
     const { memories, clocks } = chip.description;
-    const symbols = new Symbols(
-      [...image.functions, ...romFunctions(memories.rom)],
-      image.findLine,
-    );
+    const symbols = new Symbols(image, romFunctions(memories.rom));
     const core = new Core(corePort(chip), new CoreClock(phase, clocks.cpu), symbols);
     this.core = core;
     chip.bus.mapMemory(buildRom(memories.rom));
@@ -87,6 +89,8 @@ export class Firmware {
     );
     core.exceptions.reset(vectorTable);
     chip.resets.watch({ stop: () => core.stop(), start: () => this.reboot() });
+    this.rtos = followFreeRtos(core);
+    chip.resets.watch({ stop: () => this.rtos?.tasks.reset() });
   }
 
   get returned(): boolean {
@@ -114,11 +118,11 @@ export class Firmware {
       ? `, in the ${exceptionName(port.description, state.exception)} handler`
       : '';
     const masked = state.primask || state.faultmask ? ', with interrupts masked' : '';
+    const [place, ...callers] = backtrace(port, state, symbols);
     return [
-      `${qualify(this.chip.name, 'cpu')} ${ACTIVITIES[sleep.activity]} in ${symbols.describe(state.pc)}${handler}${masked}`,
-      ...callers(port, state, symbols).map(
-        (address) => `  called from ${symbols.describe(address)}`,
-      ),
+      `${qualify(this.chip.name, 'cpu')} ${ACTIVITIES[sleep.activity]} in ${place}${handler}${masked}`,
+      ...callers.map((caller) => `  ${caller}`),
+      ...this.describeTasks(),
     ];
   }
 
@@ -128,6 +132,15 @@ export class Firmware {
     if (typeof vectorTable === 'number') return core.boot(vectorTable);
     const message = `there is nothing to boot: ${vectorTable}`;
     core.faults.abort(message, [`${core.port.host.title} is gone after the reset, and ${message}`]);
+  }
+
+  private describeTasks(): string[] {
+    if (!this.rtos) return [];
+    const { tasks, texts } = this.rtos;
+    return tasks.all().map((task) => {
+      const details = `priority ${tasks.kernel.priorityOf(task.id)}, stack ${stackUse(task)}`;
+      return `task ${qualify(this.chip.name, task.name)} ${texts.activityOf(task)}; ${details}`;
+    });
   }
 
   private inspect(): Inspection {
@@ -140,6 +153,16 @@ export class Firmware {
       's0 to s31': Array.from(core.state.s, valueOf).join(' '),
     };
   }
+}
+
+function followFreeRtos({ port, state, pace, symbols, faults }: Core): Firmware['rtos'] {
+  const kernel = FreeRtos.find(port.ram, symbols);
+  if (!kernel) return undefined;
+  const tasks = new RtosTasks(kernel, state, pace, symbols);
+  const texts = new TaskTexts(port, tasks, symbols);
+  texts.announceOn(port.probe);
+  faults.runningTask = () => tasks.running?.name;
+  return { tasks, texts };
 }
 
 function corePort(chip: Chip): CorePort {

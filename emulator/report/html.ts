@@ -3,6 +3,7 @@ import { formatDuration } from '../../scheduler/time.js';
 import type { RunResult } from '../run/result.js';
 import { escapeXml } from '../formats/trace/xml.js';
 import type { ReportData } from './format.js';
+import type { Table } from './timings.js';
 
 /** Where the build puts the page's script and style. */
 const PAGE = import.meta.url.endsWith('.ts') ? '../../dist/report/' : 'report/';
@@ -28,11 +29,18 @@ function asset(name: string): string {
   return readFileSync(new URL(PAGE + name, import.meta.url), 'utf8');
 }
 
+function tableHtml({ headings, rows }: Table): string {
+  const row = (tag: string, cells: readonly string[]): string =>
+    `<tr>${cells.map((cell) => `<${tag}>${escapeXml(cell)}</${tag}>`).join('')}</tr>`;
+  return `<table>${row('th', headings)}${rows.map((cells) => row('td', cells)).join('')}</table>`;
+}
+
 /** `losses` says what the report has had to leave out. */
 export function renderHtml(
   title: string,
   { status, reason, time, summary }: RunResult,
   losses: readonly string[],
+  timings: readonly Table[],
   data: ReportData,
 ): string {
   const controls = CONTROLS.map(([keys, does]) => `<dt>${escapeXml(keys)}</dt><dd>${does}</dd>`);
@@ -72,6 +80,7 @@ ${losses.length > 0 ? truncated : ''}
 <footer>
 <section><h2>Diagnostics and faults</h2><div id="findings" class="list"></div></section>
 <section><h2>Console</h2><div id="console" class="list"></div></section>
+${timings.length > 0 ? `<section><h2>Where the time went</h2><div id="timings" class="list">${timings.map(tableHtml).join('')}</div></section>` : ''}
 <section><h2>Summary</h2><div id="summary" class="list">${summaryLines.join('\n')}</div></section>
 </footer>
 <div id="tooltip" role="status" hidden></div>

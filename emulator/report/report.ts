@@ -22,6 +22,7 @@ import {
   recordFaults,
 } from './notes.js';
 import { EDGE_LIMIT, Recorder, SPAN_LIMIT } from './recorder.js';
+import { recordTimings } from './timings.js';
 
 /** Starts to record a run that has not begun. The summary will say what the report leaves out. */
 export function recordReport(file: string, session: Session): void {
@@ -31,6 +32,7 @@ export function recordReport(file: string, session: Session): void {
   const recorder = new Recorder(observatory, boards);
   const lines = recordConsole(observatory.events);
   const faults = recordFaults(observatory.events);
+  const timings = recordTimings(session.machine);
   session.epilogues.push((result) => {
     const recorded = recorder.finish();
     const losses = [
@@ -40,7 +42,7 @@ export function recordReport(file: string, session: Session): void {
         .filter(({ dropped }) => dropped > 0)
         .map(({ loss }) => `${loss} (the limit is ${NOTE_LIMIT})`),
     ];
-    const html = renderHtml(titleOf(session), result, losses, {
+    const html = renderHtml(titleOf(session), result, losses, timings(), {
       end: result.time,
       passed: result.status === 'passed',
       boards,
@@ -55,7 +57,7 @@ export function recordReport(file: string, session: Session): void {
 }
 
 /** A bad path is better told before a long run than after it. */
-function checkWritable(file: string): void {
+export function checkWritable(file: string): void {
   try {
     mkdirSync(dirname(file), { recursive: true });
     if (!existsSync(file)) accessSync(dirname(file), constants.W_OK);

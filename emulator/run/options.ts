@@ -16,6 +16,7 @@ export interface SessionOptions {
   vcd?: string;
   trace?: string;
   report?: string;
+  profile?: string;
   /** Takes the guest's output as it comes. */
   stdout?: (data: string | Uint8Array) => void;
   /** False keeps devices from saving images and recordings. */

@@ -59,6 +59,8 @@ export interface SimulationOptions {
   trace?: string;
   /** A file for the timeline of the run, as one HTML page. */
   report?: string;
+  /** A file for the firmware's time by function, as a `.cpuprofile`. */
+  profile?: string;
   /** False keeps devices from saving images and recordings. */
   writeFiles?: boolean;
   /** Takes the guest's output as it comes, in place of `output`. */

@@ -91,10 +91,23 @@ export class Cycle {
   /** Counts items as moved, and writes the control word back. */
   advance(bus: Bus, count: number): void {
     this.left -= count;
+    this.source += count * this.sourceStride;
+    this.destination += count * this.destinationStride;
     const control = this.control & ~ITEMS_MINUS_1.mask;
     const next = this.left === 0 ? control & ~MODE.mask : control | ITEMS_MINUS_1.of(this.left - 1);
     bus.write(this.entry + DMA_ENTRY.control, next, 4);
   }
+}
+
+/** Sees what the channels do, and changes nothing. `trigger` is empty where no peripheral has one. */
+export interface DmaWatcher {
+  /** Software has enabled a channel, or has disabled it. */
+  enabled(channel: number): void;
+  stopped(channel: number): void;
+  /** The channel is now at this cycle, having been enabled or having changed structures. */
+  began(channel: number, trigger: string, cycle: Cycle): void;
+  /** The next `count` items of the cycle have been copied, and are about to be counted. */
+  moving(channel: number, trigger: string, cycle: Cycle, count: number): void;
 }
 
 /** The memory side of a cycle, while a peripheral moves the items itself. */

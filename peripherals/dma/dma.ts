@@ -10,7 +10,7 @@ import { Clock } from '../../scheduler/clock.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import type { EventRoutes } from '../description.js';
 import type { Inspection } from '../devices/device.js';
-import { Cycle, Run } from './cycle.js';
+import { Cycle, type DmaWatcher, Run } from './cycle.js';
 import { DMA_BAD_CONTROL, DMA_BUS_ERROR, DMA_CLOCK_STOPPED } from './diagnostics.js';
 import {
   DMA_ALTERNATE_OFFSET,
@@ -55,6 +55,7 @@ type ChannelFlags = 'burstOnly' | 'masked' | 'enabled' | 'alternate' | 'urgent';
 /** The µDMA controller. Its per-channel state is kept as in its registers, one bit a channel. */
 export class Dma {
   readonly registers: RegisterFile<typeof DMA_REGISTERS>;
+  watcher: DmaWatcher | undefined = undefined;
 
   private readonly flags = { burstOnly: 0, masked: 0, enabled: 0, alternate: 0, urgent: 0 };
   private masterEnabled = false;
@@ -243,10 +244,33 @@ export class Dma {
   /** Makes a change that voids the runs of `channels`. */
   private reprogram(channels: number, change: () => void): void {
     this.settle();
+    const before = this.flags.enabled;
     change();
+    if (this.watcher) this.announceChannels(this.watcher, before ^ this.flags.enabled);
     this.latched &= this.flags.enabled;
     this.update();
     this.resume(channels);
+  }
+
+  private announceChannels(watcher: DmaWatcher, changed: number): void {
+    for (let rest = changed; rest !== 0; rest &= rest - 1) {
+      const channel = lowestBit(rest);
+      if (this.has('enabled', channel)) {
+        watcher.enabled(channel);
+        this.announceCycle(watcher, channel);
+      } else watcher.stopped(channel);
+    }
+  }
+
+  /** It reads memory directly, since a peek would have models catch up in the middle of a move. */
+  private announceCycle(watcher: DmaWatcher, channel: number): void {
+    const { bus } = this.wiring;
+    const read = (address: number): number => bus.memoryAt(address, 4)?.read(address, 4) ?? 0;
+    watcher.began(
+      channel,
+      this.routes[channel]?.trigger ?? '',
+      new Cycle().load(read, this.entryOf(channel)),
+    );
   }
 
   private settle(): void {
@@ -396,10 +420,12 @@ export class Dma {
 
   private advance(channel: number, cycle: Cycle, count: number): void {
     const bit = 1 << channel;
+    this.watcher?.moving(channel, this.routes[channel]?.trigger ?? '', cycle, count);
     cycle.advance(this.wiring.bus, count);
     if (cycle.left > 0) return;
     if (cycle.mode === DMA_MODE.pingPong) this.flags.alternate ^= bit;
     else this.disable(channel);
+    if (this.watcher && this.has('enabled', channel)) this.announceCycle(this.watcher, channel);
     this.finished |= bit;
     if ((this.doneMask & bit) !== 0) this.update();
     else this.routes[channel]?.client?.done();

@@ -99,6 +99,17 @@ export class CodeCache {
     this.invalidate(address, 2);
   }
 
+  /** Has `trap` run at these addresses, and no longer at any other. */
+  trap(addresses: ReadonlySet<number>, trap: Hook): void {
+    const { traps } = this.program;
+    for (const address of new Set([...traps.keys(), ...addresses])) {
+      if (addresses.has(address) === traps.has(address)) continue;
+      if (!traps.delete(address)) traps.set(address, trap);
+      if (this.program.at(address, 0)?.memory.writable) this.clear();
+      this.invalidate(address, 2);
+    }
+  }
+
   private clear(): void {
     this.dispatch?.clear();
     this.exits.clear();

@@ -30,6 +30,9 @@ export class Program {
   /** By address. Invalidate the code there after a change. */
   readonly hooks = new Map<number, Hook>();
 
+  /** A debugger's breakpoints, which may share an address with a hook and come before it. */
+  readonly traps = new Map<number, Hook>();
+
   private readonly recent = new Array<Step | undefined>(RECENT_SIZE).fill(undefined);
 
   constructor(
@@ -62,7 +65,9 @@ export class Program {
     const nextBits = bitsAt(memory, address + instruction.size);
     const next = nextBits === undefined ? undefined : decoder.decode(nextBits, instruction.nextIt);
     const cost = costBefore(next, instruction, address, decoder.timing);
-    return { address, memory, instruction, cost, bits, nextBits, hook: this.hooks.get(address) };
+    const [trap, own] = [this.traps.get(address), this.hooks.get(address)];
+    const hook = trap && own ? () => trap() && own() : (trap ?? own);
+    return { address, memory, instruction, cost, bits, nextBits, hook };
   }
 }
 

@@ -1,15 +1,14 @@
+import type { Core } from '../../cpu/core.js';
+import type { NamedRegister } from '../../cpu/named-registers.js';
+import type { Stop, WatchKind } from './drive.js';
+import { readMemory, writeMemory } from './memory.js';
 import { frame, PACKET_LIMIT, PacketReader } from './packets.js';
-import {
-  type GdbRegister,
-  gdbRegisters,
-  readWords,
-  targetDescription,
-  writeWords,
-} from './registers.js';
-import type { Stop, Target, WatchKind } from './target.js';
+import { gdbRegisters, targetDescription, writeWords } from './registers.js';
+import type { Target } from './target.js';
+import { currentThread, readThreadWords, threadExists, threadList } from './threads.js';
 
 /** Runs a line of `monitor`, and gives what to show. */
-export type Monitor = (line: string) => string;
+export type Monitor = (line: string) => string | Promise<string>;
 
 /** Takes what the pattern captured, and gives the reply, if there is to be one. */
 type Handler = (...captures: string[]) => string | undefined | Promise<string>;
@@ -24,6 +23,18 @@ const number = (digits: string): number => parseInt(digits, 16);
 const byteDigits = (value: number): string => value.toString(16).padStart(2, '0');
 const status = (succeeded: boolean): string => (succeeded ? OK : ERROR);
 
+/** A piece of a document that GDB reads bit by bit. */
+function partOf(document: string, offset: string, length: string): string {
+  const rest = document.slice(number(offset));
+  return (rest.length > number(length) ? 'm' : 'l') + rest.slice(0, number(length));
+}
+
+/** Of the register with that index, or else of all. */
+function wordsOf(core: Core, index: string | undefined): NamedRegister[] {
+  const chosen = gdbRegisters(core).filter((_, n) => index === undefined || n === number(index));
+  return chosen.flatMap(({ words }) => words);
+}
+
 /** One conversation in GDB's remote serial protocol. */
 export class Protocol {
   /** True once GDB has detached, or been told that the run is over. */
@@ -32,17 +43,17 @@ export class Protocol {
   idle: Promise<void> = Promise.resolve();
 
   private readonly reader = new PacketReader();
-  private readonly registers: GdbRegister[];
   private readonly commands: (readonly [RegExp, Handler])[];
   private acknowledges = true;
   private lastSent = '';
+  /** The thread whose registers GDB means, if it has named one since the last stop. */
+  private thread: number | undefined = undefined;
 
   constructor(
     private readonly target: Target,
     private readonly monitor: Monitor,
     private readonly write: (text: string) => void,
   ) {
-    this.registers = gdbRegisters(target.core);
     // In a pattern, # stands for a number, and % for the digits of some bytes.
     this.commands = Object.entries(this.handlers()).map(([pattern, handler]) => {
       const source = pattern.replaceAll('#', '([\\da-fA-F]{1,8})').replace('%', '([\\da-fA-F]*)');
@@ -66,30 +77,34 @@ export class Protocol {
   }
 
   private handlers(): Record<string, Handler> {
-    const { target, registers } = this;
-    const allWords = registers.flatMap(({ words }) => words);
+    const { target } = this;
+    const features = [
+      `PacketSize=${PACKET_LIMIT.toString(16)};qXfer:features:read+;QStartNoAckMode+;vContSupported+`,
+      ...(target.canReverse ? ['ReverseContinue+;ReverseStep+'] : []),
+      ...(target.firmware.rtos ? ['qXfer:threads:read+'] : []),
+    ];
     return {
-      'qSupported.*': () =>
-        `PacketSize=${PACKET_LIMIT.toString(16)};qXfer:features:read+;QStartNoAckMode+;vContSupported+`,
+      'qSupported.*': () => features.join(';'),
       QStartNoAckMode: () => {
         this.acknowledges = false;
         return OK;
       },
-      'qXfer:features:read:target\\.xml:#,#': (offset, length) => {
-        const rest = targetDescription(registers).slice(number(offset));
-        return (rest.length > number(length) ? 'm' : 'l') + rest.slice(0, number(length));
-      },
+      'qXfer:features:read:target\\.xml:#,#': (offset, length) =>
+        partOf(targetDescription(gdbRegisters(target.core)), offset, length),
       'qAttached.*': () => '1',
+      ...(target.firmware.rtos && this.threadHandlers()),
       '[HT].*': () => OK,
       '\\?': () => this.stopReply(target.stop as Stop),
-      g: () => readWords(allWords),
-      'G%': (digits) => status(writeWords(allWords, digits)),
-      'p#': (n) => (number(n) in registers ? readWords(registers[number(n)].words) : ERROR),
-      'P#=%': (n, digits) =>
-        status(number(n) in registers && writeWords(registers[number(n)].words, digits)),
+      g: () => this.readRegisters(),
+      'G%': (digits) => this.writeRegisters(digits),
+      'p#': (index) => this.readRegisters(index),
+      'P#=%': (index, digits) => this.writeRegisters(digits, index),
       'm#,#': (address, length) =>
-        target
-          .read(number(address), Math.min(number(length), PACKET_LIMIT / 2))
+        readMemory(
+          target.core.port.bus,
+          number(address),
+          Math.min(number(length), PACKET_LIMIT / 2),
+        )
           .map(byteDigits)
           .join('') || ERROR,
       'M#,#:%': (address, length, digits) =>
@@ -110,16 +125,44 @@ export class Protocol {
         return OK;
       },
       'vCont\\?': () => 'vCont;c;C;s;S',
-      '(?:c|C..|vCont;[cC].*)': () => this.resume(Infinity),
-      '(?:s|S..|vCont;[sS].*)': () => this.resume(1),
-      'qRcmd,%': (digits) => {
-        this.print(this.monitor(Buffer.from(digits, 'hex').toString()));
+      '(?:c|C..|vCont;[cC].*)': () => this.move(target.resume(Infinity)),
+      '(?:s|S..|vCont;[sS].*)': () => this.move(target.resume(1)),
+      ...(target.canReverse && { 'b([cs])': (how) => this.move(target.reverse(how === 's')) }),
+      'qRcmd,%': async (digits) => {
+        this.print(await this.monitor(Buffer.from(digits, 'hex').toString()));
         return OK;
       },
       'D.*': () => this.finish(OK),
       k: () => void this.kill(),
       'vKill.*': () => this.kill(),
     };
+  }
+
+  private threadHandlers(): Record<string, Handler> {
+    const { target } = this;
+    return {
+      'qXfer:threads:read::#,#': (offset, length) =>
+        partOf(threadList(target.firmware), offset, length),
+      qC: () => `QC${currentThread(target.firmware).toString(16)}`,
+      'Hg#': (id) => {
+        this.thread = number(id) || undefined;
+        return OK;
+      },
+      'T#': (id) => status(threadExists(target.firmware, number(id))),
+    };
+  }
+
+  private readRegisters(index?: string): string {
+    const { core, firmware } = this.target;
+    return readThreadWords(firmware, this.thread, wordsOf(core, index)) || ERROR;
+  }
+
+  /** Only those of the thread that runs. */
+  private writeRegisters(digits: string, index?: string): string {
+    const { target, thread } = this;
+    if (digits === '' || (thread !== undefined && thread !== currentThread(target.firmware)))
+      return ERROR;
+    return status(target.changeCore((core) => writeWords(wordsOf(core, index), digits)));
   }
 
   private async answer(packet: string): Promise<void> {
@@ -135,18 +178,28 @@ export class Protocol {
   }
 
   private store(address: string, length: string, bytes: Buffer): string {
-    return status(bytes.length === number(length) && this.target.write(number(address), bytes));
+    return status(
+      bytes.length === number(length) &&
+        this.target.changeCore((core) => writeMemory(core, number(address), bytes)),
+    );
   }
 
-  private async resume(steps: number): Promise<string> {
-    const stop = await this.target.resume(steps);
+  private async move(moving: Promise<Stop>): Promise<string> {
+    const stop = await moving;
+    this.thread = undefined;
     this.print(stop.message ?? '');
     return this.stopReply(stop);
   }
 
-  private stopReply({ signal, watchpoint, exitCode }: Stop): string {
+  private stopReply({ signal, watchpoint, atStart, exitCode }: Stop): string {
     if (exitCode !== undefined) return this.finish(`W${byteDigits(exitCode)}`);
-    return `T${byteDigits(signal)}${watchpoint ? `${watchpoint.kind}:${watchpoint.address.toString(16)};` : ''}`;
+    const { firmware } = this.target;
+    return [
+      `T${byteDigits(signal)}`,
+      watchpoint ? `${watchpoint.kind}:${watchpoint.address.toString(16)};` : '',
+      atStart ? 'replaylog:begin;' : '',
+      firmware.rtos ? `thread:${currentThread(firmware).toString(16)};` : '',
+    ].join('');
   }
 
   private kill(): string {

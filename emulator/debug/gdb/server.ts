@@ -5,8 +5,8 @@ import { InputError } from '../../input/input-error.js';
 import type { Session } from '../../run/session.js';
 import type { Core } from '../../cpu/core.js';
 import { Firmware } from '../../machine/firmware.js';
-import { type Monitor, Protocol } from './protocol.js';
-import { Target } from './target.js';
+import { Protocol } from './protocol.js';
+import { type Reopen, Target } from './target.js';
 
 const LOOPBACK = '127.0.0.1';
 const CTRL_C_CHECK_MS = 100;
@@ -26,6 +26,7 @@ export async function serveGdb(
   port: number,
   log: (line: string) => void,
   board?: string,
+  reopen?: Reopen,
 ): Promise<void> {
   const core = findCore(session, board);
   const server = await listen(port);
@@ -41,8 +42,7 @@ export async function serveGdb(
     log(`${core.port.host.title} waits for GDB: target remote ${address}`);
     const socket = await Promise.race([connected, interrupted]);
     server.close();
-    const monitor = createMonitor(session.machine);
-    if (socket) await converse(socket, new Target(session, core), monitor, interrupted);
+    if (socket) await converse(socket, new Target(session, core, reopen), interrupted);
   } finally {
     clearInterval(poll);
   }
@@ -71,10 +71,11 @@ async function listen(port: number): Promise<Server> {
 async function converse(
   socket: Socket,
   target: Target,
-  monitor: Monitor,
   interrupted: Promise<undefined>,
 ): Promise<void> {
-  const protocol = new Protocol(target, monitor, (text) => socket.write(text, 'latin1'));
+  const protocol = new Protocol(target, createMonitor(target), (text) =>
+    socket.write(text, 'latin1'),
+  );
   const over = new Promise<void>((resolve, reject) => {
     // A connection that breaks is one that has closed.
     socket.on('error', () => resolve()).on('close', () => resolve());

@@ -1,95 +1,115 @@
-import { BusFault } from '../../../bus/bus.js';
-import type { BusAccess } from '../../../bus/events.js';
+import type { Core } from '../../cpu/core.js';
+import { InputError } from '../../input/input-error.js';
+import { Firmware } from '../../machine/firmware.js';
+import type { Machine } from '../../machine/machine.js';
 import type { Session } from '../../run/session.js';
-import type { Core, Supervisor } from '../../cpu/core.js';
-import { CpuFault, type Fault } from '../../cpu/faults.js';
+import type { Breakpoint } from '../breakpoints.js';
+import type { MonitorHost } from '../monitor.js';
+import {
+  type Course,
+  Drive,
+  NO_TRIGGERS,
+  SIGNAL,
+  type Stop,
+  type Triggers,
+  type Watchpoint,
+} from './drive.js';
+import { InstructionHistory, lastTrigger, type RecordedChange, Replay } from './replay.js';
 
-/** As GDB numbers them. */
-const SIGNAL = { interrupt: 2, trap: 5, fault: 11 };
+/** Builds the same run again, in a session that prints and saves nothing. */
+export type Reopen = () => Promise<Session>;
 
-export type WatchKind = 'watch' | 'rwatch' | 'awatch';
-
-interface Watchpoint {
-  kind: WatchKind;
-  address: number;
-  length: number;
-}
-
-export interface Stop {
-  signal: number;
-  watchpoint?: Watchpoint;
-  /** For the user to read. */
-  message?: string;
-  /** Set once the run is over. */
-  exitCode?: number;
-}
-
-/** Runs and stops a simulation for GDB, by what one core does. Stopping takes no simulated time. */
-export class Target implements Supervisor {
+/**
+ * A run as GDB sees it. The real session only ever goes forwards, so its output and files are
+ * those of a run with no debugger. The past is shown by a replay, until that catches up with it.
+ */
+export class Target implements Triggers, MonitorHost {
   readonly breakpoints = new Set<number>();
+  readonly eventBreakpoints = new Map<number, Breakpoint>();
+  watchpoints: Watchpoint[] = [];
   /** Why it last stopped, or undefined while it runs. */
   stop: Stop | undefined = { signal: SIGNAL.trap };
 
-  private watchpoints: Watchpoint[] = [];
-  private unwatch: (() => void) | undefined = undefined;
-  /** Instructions to run before stopping. */
-  private stepsLeft = Infinity;
+  private readonly present: Drive;
+  private readonly boardIndex: number;
+  private readonly changes: RecordedChange[] = [];
+  private readonly history = new InstructionHistory();
+  private past: Replay | undefined = undefined;
+  /** The latest replay, which may be one that searches. */
+  private replaying: Replay | undefined = undefined;
+  /** Why the real session last stopped. */
+  private presentStop: Stop | undefined = undefined;
 
   constructor(
-    private readonly session: Session,
-    readonly core: Core,
+    session: Session,
+    core: Core,
+    private readonly reopen?: Reopen,
   ) {
-    core.supervisor = this;
+    this.present = new Drive(session, core);
+    this.boardIndex = session.machine.boards.findIndex(
+      ({ guest }) => guest instanceof Firmware && guest.core === core,
+    );
   }
 
-  get watchesInstructions(): boolean {
-    return this.stepsLeft !== Infinity || this.breakpoints.size > 0;
+  get core(): Core {
+    return this.drive.core;
   }
 
-  beforeInstruction(address: number): void {
-    const stepping = this.stepsLeft !== Infinity;
-    if (stepping ? this.stepsLeft-- === 0 : this.breakpoints.has(address)) {
-      this.halt({ signal: SIGNAL.trap });
-    }
+  get machine(): Machine {
+    return this.drive.session.machine;
   }
 
-  beforeFault(fault: Fault): void {
-    const isBkpt = fault instanceof CpuFault && fault.kind === 'DEBUGEVT';
-    this.halt(isBkpt ? { signal: SIGNAL.trap } : { signal: SIGNAL.fault, message: fault.message });
+  get firmware(): Firmware {
+    return this.machine.boards[this.boardIndex].guest as Firmware;
   }
 
-  /** A run that ends badly stops once more first, so that the user can look around. */
+  get board(): string {
+    return this.machine.boards[this.boardIndex].chip.name;
+  }
+
+  get canReverse(): boolean {
+    return this.reopen !== undefined;
+  }
+
   async resume(steps: number): Promise<Stop> {
-    const { session } = this;
-    const { control } = session.machine;
-    const endedBefore = control.outcome !== undefined;
+    const course = { triggers: this, steps };
     this.stop = undefined;
-    this.stepsLeft = steps;
-    this.core.resume();
-    while (!this.stop && !control.outcome) await session.loop.runUntil(Infinity);
-    const { outcome } = control;
-    if (
-      outcome &&
-      (endedBefore || outcome.status === 'passed' || outcome.status === 'interrupted')
-    ) {
-      return (this.stop = { signal: SIGNAL.trap, exitCode: session.finish().exitCode });
-    }
-    return (this.stop ??= { signal: SIGNAL.trap, message: outcome?.reason });
+    return (this.stop = (await this.resumePast(course)) ?? (await this.resumePresent(course)));
+  }
+
+  /** Goes back one instruction, or else to the last breakpoint or watchpoint. */
+  async reverse(oneStep: boolean): Promise<Stop> {
+    const { position } = this.drive;
+    const limit = this.stop?.eventTime ?? position;
+    this.stop = undefined;
+    const found = oneStep
+      ? await this.history.before(position, () => this.openReplay())
+      : await lastTrigger(await this.openReplay(), this, limit);
+    const replay = found && (await this.openReplay());
+    if (!found || !replay || (await replay.seek(found.position)))
+      return (this.stop = { signal: SIGNAL.interrupt });
+    this.past = replay.drive.position < this.present.position ? replay : undefined;
+    return (this.stop = found.stop);
+  }
+
+  /** Resets the chip, and stops before its first instruction. */
+  async reset(): Promise<void> {
+    this.change(({ boards }) => boards[this.boardIndex].chip.resets.request('debugger'));
+    this.stop = this.presentStop =
+      (await this.present.run({ triggers: NO_TRIGGERS, steps: 0 })) ?? this.stop;
   }
 
   interrupt(): void {
-    this.halt({ signal: SIGNAL.interrupt });
+    for (const drive of [this.present, this.past?.drive, this.replaying?.drive])
+      drive?.halt({ signal: SIGNAL.interrupt });
   }
 
   kill(): void {
-    this.session.machine.control.end('passed', 'stopped by GDB');
+    this.present.session.machine.control.end('passed', 'stopped by GDB');
   }
 
-  /** Leaves the core to run on by itself. */
   detach(): void {
-    this.setWatchpoints([]);
-    this.core.supervisor = undefined;
-    this.core.resume();
+    this.present.release();
   }
 
   watch(watchpoint: Watchpoint, wanted: boolean): void {
@@ -97,64 +117,59 @@ export class Target implements Supervisor {
       ({ kind, address, length }) =>
         kind !== watchpoint.kind || address !== watchpoint.address || length !== watchpoint.length,
     );
-    this.setWatchpoints(wanted ? [...others, watchpoint] : others);
+    this.watchpoints = wanted ? [...others, watchpoint] : others;
   }
 
-  /** As many of the bytes as are mapped. Registers are peeked at, so no FIFO is popped. */
-  read(address: number, length: number): number[] {
-    const { bus } = this.core.port;
-    const bytes: number[] = [];
-    for (let at = address; at < Math.min(address + length, 2 ** 32); at++) {
-      const byte = bus.peek(at, 1) ?? (bus.blockAt(at) && 0);
-      if (byte === undefined) break;
-      bytes.push(byte);
+  change(apply: (machine: Machine) => void): void {
+    if (this.past)
+      throw new InputError('the past cannot be changed; continue to the present first');
+    apply(this.machine);
+    this.changes.push({
+      position: this.present.position,
+      apply: ({ session }) => apply(session.machine),
+    });
+  }
+
+  /** Writes registers or memory, and says whether that succeeded. */
+  changeCore(apply: (core: Core) => boolean): boolean {
+    if (this.past || !apply(this.core)) return false;
+    this.changes.push({ position: this.present.position, apply: ({ core }) => void apply(core) });
+    return true;
+  }
+
+  private get drive(): Drive {
+    return this.past?.drive ?? this.present;
+  }
+
+  /** Undefined if the run goes on in the present. */
+  private async resumePast(course: Course): Promise<Stop | undefined> {
+    const { past, presentStop } = this;
+    if (!past) return undefined;
+    const stop = await past.run(course, this.present.position);
+    if (!stop || past.drive.position >= this.present.position) this.past = undefined;
+    const isLast = presentStop?.isFault || this.present.session.machine.control.outcome;
+    return stop ?? (isLast ? presentStop : undefined);
+  }
+
+  /** A run that ends badly stops once more first, so that the user can look around. */
+  private async resumePresent(course: Course): Promise<Stop> {
+    const { session } = this.present;
+    const { control } = session.machine;
+    const endedBefore = control.outcome !== undefined;
+    const stop = await this.present.run(course);
+    const { outcome } = control;
+    if (
+      outcome &&
+      (endedBefore || outcome.status === 'passed' || outcome.status === 'interrupted')
+    ) {
+      return { signal: SIGNAL.trap, exitCode: session.finish().exitCode };
     }
-    return bytes;
+    return (this.presentStop = stop ?? { signal: SIGNAL.trap, message: outcome?.reason });
   }
 
-  /** Flash can be written too, for GDB's `load`. Says whether the write succeeded. */
-  write(address: number, bytes: Buffer): boolean {
-    const { bus } = this.core.port;
-    bus.catchUp();
-    const memory = bus.memoryAt(address, bytes.length);
-    if (memory) {
-      memory.bytes.set(bytes, address - memory.base);
-      if (!memory.writable) this.core.code.invalidate(address, bytes.length);
-      return true;
-    }
-    const alignment = address | bytes.length;
-    const size = alignment & 1 ? 1 : alignment & 2 ? 2 : 4;
-    try {
-      for (let i = 0; i < bytes.length; i += size)
-        bus.write(address + i, bytes.readUIntLE(i, size), size);
-      return true;
-    } catch (error) {
-      if (error instanceof BusFault) return false;
-      throw error;
-    }
-  }
-
-  private setWatchpoints(watchpoints: Watchpoint[]): void {
-    this.watchpoints = watchpoints;
-    this.unwatch?.();
-    const { bus } = this.core.port;
-    this.unwatch = watchpoints.length > 0 ? bus.watch((access) => this.check(access)) : undefined;
-  }
-
-  private check({ address, size, write }: BusAccess): void {
-    const watchpoint = this.watchpoints.find(
-      (watched) =>
-        watched.kind !== (write ? 'rwatch' : 'watch') &&
-        address < watched.address + watched.length &&
-        watched.address < address + size,
-    );
-    if (watchpoint) this.halt({ signal: SIGNAL.trap, watchpoint });
-  }
-
-  private halt(stop: Stop): void {
-    if (this.stop) return;
-    this.stop = stop;
-    this.core.halt();
-    this.session.loop.pause();
+  private async openReplay(): Promise<Replay> {
+    const session = await (this.reopen as Reopen)();
+    const { core } = session.machine.boards[this.boardIndex].guest as Firmware;
+    return (this.replaying = new Replay(new Drive(session, core), this.changes));
   }
 }

@@ -1,15 +1,15 @@
+import { inflateSync } from 'node:zlib';
 import { InputError } from '../../input/input-error.js';
-import { lineFinder } from './dwarf-lines.js';
-import type { Image, Segment } from './image.js';
+import type { Sections } from './dwarf-entries.js';
+import type { Image, LinkerSymbol, Segment } from './image.js';
 import { Reader } from './reader.js';
-import type { FunctionSymbol } from './symbols.js';
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const HEADER_SIZE = 52;
 const SYMBOL_SIZE = 16;
 
 /** Offsets in the header. */
-const HEADER = { wordSize: 4, byteOrder: 5, type: 16, machine: 18, namesSection: 50 };
+const HEADER = { wordSize: 4, byteOrder: 5, type: 16, machine: 18, entry: 24, namesSection: 50 };
 
 /** Where the header gives a table's offset, and its entry size followed by its length. */
 const PROGRAM_HEADERS = { name: 'the program headers', offsetAt: 28, sizeAt: 42, entrySize: 32 };
@@ -20,6 +20,10 @@ const ET_EXEC = 2;
 const PT_LOAD = 1;
 const SHT_SYMTAB = 2;
 const SHF_ALLOC = 2;
+const SHF_COMPRESSED = 0x800;
+const COMPRESSION_HEADER_SIZE = 12;
+const INFLATED_LIMIT = 2 ** 28;
+const STT_OBJECT = 1;
 const STT_FUNC = 2;
 const STB_WEAK = 2;
 
@@ -80,11 +84,7 @@ class ElfFile {
       sections[this.view.getUint16(HEADER.namesSection, true)],
       'the section names',
     );
-    const named = (name: string): Uint8Array =>
-      this.contents(
-        sections.find((section) => Reader.stringAt(names, section.name) === name),
-        name,
-      );
+    const symbols = this.symbols(sections);
     return {
       segments: this.segments(sections),
       addressOf: (symbol) => this.addressOf(sections, symbol),
@@ -92,8 +92,25 @@ class ElfFile {
         const found = sections.find((section) => Reader.stringAt(names, section.name) === name);
         return found && { address: found.address, bytes: this.contents(found, name) };
       },
-      functions: this.functions(sections),
-      findLine: lineFinder(named('.debug_line'), named('.debug_line_str'), named('.debug_str')),
+      entry: (this.view.getUint32(HEADER.entry, true) & ~1) >>> 0,
+      ...symbols,
+      sections: this.debugSections(sections, names),
+    };
+  }
+
+  private debugSections(sections: readonly Section[], names: Uint8Array): Sections {
+    const found = new Map<string, { bytes: Uint8Array; compressed: boolean }>();
+    for (const section of sections) {
+      const name = Reader.stringAt(names, section.name);
+      if (!name.startsWith('.debug_')) continue;
+      const compressed = (section.flags & SHF_COMPRESSED) !== 0;
+      found.set(name, { bytes: this.contents(section, name), compressed });
+    }
+    return (name) => {
+      const section = found.get(name);
+      if (section?.compressed)
+        [section.bytes, section.compressed] = [inflate(section.bytes), false];
+      return section?.bytes ?? new Uint8Array();
     };
   }
 
@@ -142,22 +159,26 @@ class ElfFile {
       .filter(({ bytes }) => bytes.length > 0);
   }
 
-  private functions(sections: readonly Section[]): FunctionSymbol[] {
+  private symbols(sections: readonly Section[]): Pick<Image, 'functions' | 'objects'> {
     const table = sections.find(({ type }) => type === SHT_SYMTAB);
-    if (table === undefined) return [];
+    if (table === undefined) return { functions: [] };
     const entries = this.contents(table, 'the symbol table');
     const names = this.contents(sections[table.link], 'the symbol names');
     const reader = new Reader(entries);
-    const weak: FunctionSymbol[] = [];
-    const strong: FunctionSymbol[] = [];
+    const [weak, strong, objects]: LinkerSymbol[][] = [[], [], []];
     while (reader.position + SYMBOL_SIZE <= entries.length) {
-      const [name, value, size, info] = Array.from({ length: 4 }, () => reader.unsigned(4));
-      if ((info & 0xf) !== STT_FUNC) continue;
-      const functions = ((info >> 4) & 0xf) === STB_WEAK ? weak : strong;
-      functions.push({ name: Reader.stringAt(names, name), address: (value & ~1) >>> 0, size });
+      const [at, value, size, info] = Array.from({ length: 4 }, () => reader.unsigned(4));
+      if ((info & 0xf) === STT_FUNC) {
+        const functions = ((info >> 4) & 0xf) === STB_WEAK ? weak : strong;
+        functions.push({ name: Reader.stringAt(names, at), address: (value & ~1) >>> 0, size });
+      } else if ((info & 0xf) === STT_OBJECT && size > 0) {
+        // The compiler numbers statics to keep them apart.
+        const name = Reader.stringAt(names, at).replace(/(\.lto_priv)?\.\d+$/, '');
+        objects.push({ name, address: value, size });
+      }
     }
     // The last at an address names it: a default handler, rather than one of its weak aliases.
-    return [...weak, ...strong];
+    return { functions: [...weak, ...strong], objects };
   }
 
   private addressOf(sections: readonly Section[], symbol: string): number | undefined {
@@ -189,5 +210,16 @@ class ElfFile {
 
   private reject(message: string): never {
     throw new InputError(`${this.file}: ${message}`);
+  }
+}
+
+/** A section that is damaged, or compressed by anything but zlib, is taken to be empty. */
+function inflate(section: Uint8Array): Uint8Array {
+  try {
+    return inflateSync(section.subarray(COMPRESSION_HEADER_SIZE), {
+      maxOutputLength: INFLATED_LIMIT,
+    });
+  } catch {
+    return new Uint8Array();
   }
 }

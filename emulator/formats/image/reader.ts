@@ -1,11 +1,22 @@
 const NAME_LIMIT = 512;
 const decoder = new TextDecoder();
 
+/** Debugging information is a nicety, so damage to it only loses some: this then gives undefined. */
+export function untilDamage<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
 /** Reads little-endian fields one after another. Reading past the end throws a RangeError. */
 export class Reader {
-  position = 0;
-
-  constructor(private readonly bytes: Uint8Array) {}
+  constructor(
+    readonly bytes: Uint8Array,
+    public position = 0,
+  ) {}
 
   /** The name that starts at `offset`, cut to a sane length and with no control characters. */
   static stringAt(bytes: Uint8Array, offset: number): string {
@@ -43,6 +54,10 @@ export class Reader {
     const text = Reader.stringAt(this.bytes, this.position);
     while (this.byte() !== 0);
     return text;
+  }
+
+  rest(): Uint8Array {
+    return this.bytes.subarray(this.position);
   }
 
   /** A reader of the next `length` bytes, which this one skips. */

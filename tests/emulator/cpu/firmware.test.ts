@@ -89,7 +89,7 @@ describe('firmware', () => {
 
   it("shows the core's registers and place to the debugger", async () => {
     const { machine } = await runFirmware({ reset: [mov(7, 0x1234), SPIN] });
-    expect(createMonitor(machine)('show cpu'))
+    expect(await createMonitor({ machine, board: '' })('show cpu'))
       .to.include('at: reset+0x8')
       .and.include('r7: 0x00001234');
   });

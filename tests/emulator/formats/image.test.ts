@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { createSimulation, simulate } from 'tickwire';
-import { lineFinder } from '../../../emulator/formats/image/dwarf-lines.js';
+import { LineTable, sourceText } from '../../../emulator/formats/image/dwarf-lines.js';
 import { parseElf } from '../../../emulator/formats/image/elf.js';
 import { parseIntelHex } from '../../../emulator/formats/image/intel-hex.js';
 import { InputError } from '../../../emulator/input/input-error.js';
@@ -153,7 +153,12 @@ describe('a DWARF line table', () => {
   const program = [0, 5, 2, 0, 2, 0, 0, 3, 9, 1, 13 + 2 * 14 + 7, 2, 3, 0, 1, 1];
   const unit = [3, 0, header.length, 0, 0, 0, ...header, ...program];
   const table = Uint8Array.from([unit.length, 0, 0, 0, ...unit]);
-  const finderOf = (bytes) => lineFinder(bytes, new Uint8Array(), new Uint8Array());
+  const finderOf = (bytes) => (address) => {
+    const line = new LineTable((name) => (name === '.debug_line' ? bytes : new Uint8Array())).at(
+      address,
+    );
+    return line && sourceText(line);
+  };
 
   it('gives the file and line of an address', () => {
     expect([0x1fe, 0x202, 0x204, 0x20a].map(finderOf(table))).to.deep.equal([
