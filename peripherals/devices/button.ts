@@ -23,6 +23,7 @@ class Button implements Device {
   readonly controls: Record<string, Control>;
 
   private pressed: boolean;
+  private madeCleanEdge = false;
   private closed = false;
   /** When the contact has yet to change, the latest first. */
   private chatter: number[] = [];
@@ -55,9 +56,13 @@ class Button implements Device {
     const times = Array.from({ length: 2 * rebounds }, () => now() + random.next() * bounce);
     this.chatter = times.sort((a, b) => b - a);
     this.pressed = pressed;
-    this.checkPulled();
+    if (pressed) {
+      this.checkPulled();
+      this.madeCleanEdge = !this.pin.floating;
+    }
     this.setContact(pressed);
-    this.checkPulled();
+    // Software that a press has woken may have no more use for the pull.
+    if (!pressed && !this.madeCleanEdge) this.checkPulled();
   }
 
   private setContact(closed: boolean): void {

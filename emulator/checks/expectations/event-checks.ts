@@ -1,12 +1,13 @@
 import { qualify } from '../../../bus/diagnostic-log.js';
 import type { EventOf } from '../../../bus/events.js';
 import { plural } from '../../../bus/format.js';
+import { RESET_WORDS } from '../../../peripherals/power/reset-log.js';
 import { formatDuration, formatTime } from '../../../scheduler/time.js';
 import type { Source } from '../../input/source.js';
 import { describeTransfer, shorten } from '../describe-event.js';
 import { LineSplitter } from '../line-splitter.js';
 import type { Check } from './check.js';
-import type { ConsoleSpec, EdgeSpec, OccurrenceSpec, TransferSpec } from './fields.js';
+import type { ConsoleSpec, EdgeSpec, OccurrenceSpec, ResetSpec, TransferSpec } from './fields.js';
 
 const EXAMPLES_SHOWN = 4;
 
@@ -177,6 +178,18 @@ export function edgeCheck(spec: EdgeSpec, previous: Check | undefined): Check {
       if (event.kind !== 'pin' || event.pin !== spec.pin) return;
       if (event.level === Number(spec.level ?? event.level)) tally.match(event.board, event.time);
       else tally.miss(event.time, () => `it went to ${event.level}`);
+    },
+  });
+}
+
+export function resetCheck(spec: ResetSpec, previous: Check | undefined): Check {
+  const tally = new Tally(spec, previous);
+  return tallyCheck(tally, `a reset${spec.cause ? ` by ${RESET_WORDS[spec.cause]}` : ''}`, {
+    listensTo: ['reset'],
+    observe(event) {
+      if (event.kind !== 'reset') return;
+      if (event.cause === (spec.cause ?? event.cause)) tally.match(event.board, event.time);
+      else tally.miss(event.time, () => `it was by ${RESET_WORDS[event.cause]}`);
     },
   });
 }

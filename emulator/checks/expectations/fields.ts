@@ -1,4 +1,4 @@
-import { TRANSFER_STATUSES } from '../../../bus/events.js';
+import { RESET_CAUSES, TRANSFER_STATUSES } from '../../../bus/events.js';
 import * as f from '../../input/fields.js';
 import { parseDuration, parseNumber } from '../../input/quantities.js';
 
@@ -68,6 +68,11 @@ const edgeShape = () => ({
   ...occurrenceShape(),
 });
 
+const resetShape = () => ({
+  cause: f.optional(f.oneOf(...RESET_CAUSES), 'What causes it. The default is anything.'),
+  ...occurrenceShape(),
+});
+
 const diagnosticShape = () => ({
   code: f.optional(f.text(), 'Its code. The default is any.'),
   count: f.optional(
@@ -110,6 +115,7 @@ export const expectationShape = () => ({
   console: f.optional(f.either(f.text(), f.struct(consoleShape())), 'Text that is printed.'),
   transfer: f.optional(f.struct(transferShape()), 'A transfer on a bus.'),
   edge: f.optional(f.struct(edgeShape()), 'A change of level on a pin.'),
+  reset: f.optional(f.struct(resetShape()), 'A reset of the chip.'),
   diagnostic: f.optional(
     f.either(f.text(), f.struct(diagnosticShape())),
     'A diagnostic, by its code.',
@@ -139,6 +145,7 @@ export type OccurrenceSpec = Partial<Spec<typeof occurrenceShape>>;
 export type ConsoleSpec = Partial<Spec<typeof consoleShape>>;
 export type TransferSpec = Spec<typeof transferShape>;
 export type EdgeSpec = Spec<typeof edgeShape>;
+export type ResetSpec = Partial<Spec<typeof resetShape>>;
 export type DiagnosticSpec = Partial<Spec<typeof diagnosticShape>>;
 export type PinSpec = Spec<typeof pinShape>;
 export type RegisterSpec = Spec<typeof registerShape>;

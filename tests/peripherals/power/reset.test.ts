@@ -111,9 +111,23 @@ describe('a reset of a guest', () => {
   });
 });
 
+describe('the expectation reset', () => {
+  for (const [reset, status] of [
+    [{ cause: 'system', count: 1 }, 'passed'],
+    [{ cause: 'watchdog' }, 'failed'],
+    [{ count: 0 }, 'failed'],
+  ]) {
+    it(`${JSON.stringify(reset)} has ${status} after one request`, async () => {
+      const guest = boots(ti.Power_reset, () => undefined);
+      expect((await simulate({ guest, expect: [{ reset }] })).status).to.equal(status);
+    });
+  }
+});
+
 describe('a shutdown', () => {
   const devices = [{ type: 'button', name: 'wake', pin: 'dio0' }];
   const press = { 'set-control': { device: 'wake', control: 'pressed', value: true } };
+  const release = { 'set-control': { ...press['set-control'], value: false } };
   const shutDown = () => {
     ti.GPIO_init();
     ti.GPIO_setConfig(16, ti.GPIO_CFG_OUT_STD | ti.GPIO_CFG_OUT_HIGH);
@@ -129,11 +143,20 @@ describe('a shutdown', () => {
       ti.GPIO_init();
       ti.GPIO_setConfig(16, ti.GPIO_CFG_OUT_STD | ti.GPIO_CFG_OUT_LOW);
       await usleep(5000);
+      ti.GPIO_setConfig(0, ti.GPIO_CFG_IN_NOPULL);
       ti.PowerLPF3_releaseLatches();
       reasons.push(ti.PowerLPF3_getResetReason());
     });
-    const steps = [{ delay: '1s' }, press, { delay: '3ms' }, pinIs(1), { delay: '4ms' }, pinIs(0)];
-    const { summary } = await runGuest(guest, { devices, steps });
+    const steps = [
+      { delay: '1s' },
+      press,
+      { delay: '3ms' },
+      pinIs(1),
+      { delay: '4ms' },
+      pinIs(0),
+      release,
+    ];
+    const { summary } = await runGuest(guest, { devices, steps, strict: true });
     expect(reasons).to.deep.equal([0x3_0000, 0]);
     expect(summary).to.match(/shutdown 999\.\d+ ms/);
   });
