@@ -56,11 +56,17 @@ export class Counter {
     this.pulses = other.pulses;
     this.turn = other.turn;
     this.edgesSeen = other.edgesSeen;
+    this.edits = other.edits;
     for (let i = 0; i < 4; i++) {
       this.values[i] = other.values[i];
       this.pipeline[i] = other.pipeline[i];
     }
     for (let n = 0; n < 3; n++) this.configs[n] = other.configs[n];
+  }
+
+  /** Whether a copy that has run on has come back to where `other` is. */
+  isInStepWith(other: Counter): boolean {
+    return this.running && this.count === other.count && this.phase() === other.phase();
   }
 
   setMode(mode: number): void {
@@ -78,7 +84,9 @@ export class Counter {
     const before = this.outputs;
     let done = 0;
     // Brent's search for a state at count zero that comes round again.
-    let [mark, markedAt, zeros] = [-1, 0, 0];
+    let mark = -1;
+    let markedAt = 0;
+    let zeros = 0;
     while (done < limit && this.running) {
       const quiet = flags & FLAG.counted ? 0 : Math.min(this.quietTicks(), limit - done - 1);
       this.count += this.down ? -quiet : quiet;
@@ -86,12 +94,13 @@ export class Counter {
       done += quiet + 1;
       if (this.raised & flags || (this.outputs ^ before) & outputs) return done;
       if (this.count !== 0) continue;
-      const state = this.stateAtZero();
+      const state = this.phase();
       if (state === mark) {
         if (limit === Infinity) return limit;
         done = limit - ((limit - done) % (done - markedAt));
       } else if ((++zeros & (zeros - 1)) === 0) {
-        [mark, markedAt] = [state, done];
+        mark = state;
+        markedAt = done;
       }
     }
     return limit;
@@ -225,7 +234,7 @@ export class Counter {
 
   /** The channels that measure take turns, lowest first. -1 if there is none. */
   private measurer(): number {
-    for (const ahead of CHANNELS) {
+    for (let ahead = 0; ahead < CHANNELS.length; ahead++) {
       const n = (this.turn + ahead) % 3;
       if (CCACT.from(this.configs[n]) === MEASURE) return n;
     }
@@ -237,7 +246,8 @@ export class Counter {
     this.edgesSeen = 0;
   }
 
-  private stateAtZero(): number {
+  /** All that changes as it runs, save the count, as one number. */
+  private phase(): number {
     const measuring = (this.turn << 2) | this.edgesSeen;
     const state = (measuring << 10) | (Number(this.down) << 9) | (this.pulses << 3) | this.outputs;
     return this.edits * 2 ** 14 + state;

@@ -68,6 +68,9 @@ export class Lgpt {
   /** The cycle of that clock at which the counter last ticked. */
   private lastTick = 0;
   private divider = 1;
+  private watchedOutputs = 0;
+  /** In cycles, if each event leaves the counter as it is now, and only pulses DMA or the ADC. */
+  private period = 0;
   private edgesCounted = 0;
   /** The flags that request DMA, and that trigger the ADC. */
   private dmaFlag = 0;
@@ -80,7 +83,7 @@ export class Lgpt {
     this.scout = new Counter(this.counter.top);
     this.flags = new EventFlags(port.irq, ALL_FLAGS);
     this.outputs = new Outputs(channels);
-    this.timer = scheduler.timer(`${probe.source} event`, () => this.update());
+    this.timer = scheduler.timer(`${probe.source} event`, () => this.fire());
     this.registers = new RegisterFile(lgptRegisters(port.timer), probe, this.hooks());
     this.filters = channels.map(({ fromPin, fromEvent, event }, n) => {
       for (const line of [fromPin, fromEvent]) line.watch(() => this.sense(n));
@@ -98,18 +101,21 @@ export class Lgpt {
 
   /** Brings the counter, the flags and the outputs up to now. */
   catchUp(): void {
-    while (this.clock !== undefined && this.counter.running) {
-      const cycles = this.clock.cyclesAt(this.port.scheduler.now) - this.lastTick;
-      const due = Math.floor(cycles / this.divider);
-      if (due <= 0) return;
-      this.lastTick += this.divider * this.counter.run(due, 0, 0);
-      this.publish();
-    }
+    const { clock, counter, divider } = this;
+    const { now } = this.port.scheduler;
+    if (clock === undefined || !counter.running) return;
+    const cycle = clock.cyclesAt(now);
+    const ticks = Math.floor((cycle - this.lastTick) / divider);
+    if (ticks <= 0) return;
+    const before = counter.outputs;
+    this.period = 0;
+    this.lastTick += divider * counter.run(ticks, 0, 0);
+    this.publish(counter.outputs !== before);
   }
 
   /** Catches up, and looks afresh for the next tick that matters. */
   update(): void {
-    this.change(() => undefined);
+    this.change(() => (this.watchedOutputs = this.outputs.watched));
   }
 
   reset(): void {
@@ -293,7 +299,7 @@ export class Lgpt {
   private change<Result>(action: () => Result): Result {
     this.catchUp();
     const result = action();
-    this.publish();
+    this.publish(!this.port.standby.level);
     this.schedule();
     return result;
   }
@@ -308,27 +314,42 @@ export class Lgpt {
     this.checkFilter();
   }
 
-  private publish(): void {
+  private publish(outputs: boolean): void {
     const { counter, port } = this;
     const { raised } = counter;
     counter.raised = 0;
     if (raised & ~this.flags.raised) this.flags.raise(raised);
-    if (!port.standby.level) this.outputs.show(counter.outputs, counter.configs);
+    if (outputs) this.outputs.show(counter.outputs, counter.configs);
     if (raised & this.adcFlag) port.adcTrigger.line.pulse();
     if (raised & this.dmaFlag) port.dmaRequest.line.pulse();
   }
 
+  private fire(): void {
+    if (this.period === 0) {
+      this.catchUp();
+      return this.schedule();
+    }
+    this.lastTick += this.period;
+    this.timer.at((this.clock as Clock).edge(this.lastTick + this.period));
+    this.counter.raised = this.scout.raised;
+    this.publish(false);
+  }
+
   private schedule(): void {
     const { clock, counter, scout, port } = this;
+    this.period = 0;
     if (clock === undefined || !counter.running) return this.timer.cancel();
     const flags =
       (this.flags.mask & ~this.flags.raised) |
       (port.dmaRequest.chosen.level ? this.dmaFlag : 0) |
       (port.adcTrigger.chosen.level ? this.adcFlag : 0);
-    const outputs = this.outputs.watched;
+    const outputs = this.watchedOutputs;
     if (flags === 0 && outputs === 0) return this.timer.cancel();
     scout.copyFrom(counter);
     const ticks = scout.run(Infinity, flags, outputs);
+    if (ticks < Infinity && !(scout.raised & this.flags.mask) && scout.isInStepWith(counter)) {
+      this.period = ticks * this.divider;
+    }
     this.timer.at(ticks === Infinity ? ticks : clock.edge(this.lastTick + ticks * this.divider));
   }
 

@@ -78,7 +78,6 @@ describe("an LGPT's counter", () => {
 
   it('skips ahead to just where single ticks lead', () => {
     const random = new Random(7);
-    const state = ({ edits: _, ...rest }) => rest;
     for (let trial = 0; trial < 400; trial++) {
       const three = (make) => [make(), make(), make()];
       const counter = counterOf(
@@ -99,7 +98,7 @@ describe("an LGPT's counter", () => {
       do ticks += slow.run(1, 0, 0);
       while (ticks < limit && !(slow.raised & flags) && !((slow.outputs ^ before) & outputs));
       expect(counter.run(limit, flags, outputs), `trial ${trial}`).to.equal(ticks);
-      expect(state(counter as never), `trial ${trial}`).to.deep.equal(state(slow as never));
+      expect(counter, `trial ${trial}`).to.deep.equal(slow);
     }
   });
 });

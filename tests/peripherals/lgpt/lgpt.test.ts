@@ -203,6 +203,18 @@ describe('an LGPT', () => {
       expect(read('CNTR')).to.equal(7);
     }));
 
+  it('pulses its ADC event once a period, also while its count is being read', () =>
+    runGuest(async () => {
+      route('LGPT1TENSEL', 'lgpt0Adc');
+      const pulses = timer(1, { PRECFG: 1, CTL: 2 });
+      const { read } = timer(0, { PRECFG: MICROSECONDS, TGT: 99, ADCTRG: 1, CTL: 2 });
+      for (const round of [1, 2, 3]) {
+        await usleep(1010);
+        expect(pulses.read('CNTR')).to.equal(10 * round);
+        expect(read('CNTR')).to.be.within(10 * round, 15 * round);
+      }
+    }));
+
   it('starts together with another from an event', () =>
     runGuest(async () => {
       route('LGPTSYNCSEL', 'lgpt2C1');
