@@ -12,6 +12,7 @@ const STOPS: Record<string, SliceEnd | undefined> = {
   ERR_SCRIPT_EXECUTION_INTERRUPTED: 'interrupted',
 };
 const LONGEST_VM_TIMEOUT = 2 ** 31 - 1;
+const SECOND_STOP_MS = 3_000;
 
 const script = new Script('work()');
 let scope: { work?: () => void } | undefined;
@@ -29,8 +30,7 @@ export function runSlice(
   const restoreConsole = redirectConsole();
   // Within a slice, a promise that nobody awaits is the guest's, and no concern of the host's.
   const restoreListeners = takeOver('unhandledRejection', onRejection);
-  scope ??= createContext({});
-  scope.work = () => {
+  const workAndDrain = (): void => {
     try {
       work();
     } finally {
@@ -39,8 +39,8 @@ export function runSlice(
     }
   };
   try {
-    const timeout = limitMs < LONGEST_VM_TIMEOUT ? Math.max(1, Math.ceil(limitMs)) : undefined;
-    script.runInContext(scope, { timeout, breakOnSigint: isMainThread, displayErrors: false });
+    // A stop that comes while the inspector looks for the guest's line is lost, so another follows.
+    runWithin(limitMs + SECOND_STOP_MS, false, () => runWithin(limitMs, isMainThread, workAndDrain));
     return 'returned';
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
@@ -49,9 +49,17 @@ export function runSlice(
     clearAsyncStack();
     return end;
   } finally {
-    scope.work = running.kernel = undefined;
+    running.kernel = undefined;
+    if (scope) scope.work = undefined;
     microtasks.draining = false;
     restoreListeners();
     restoreConsole();
   }
+}
+
+function runWithin(limitMs: number, breakOnSigint: boolean, work: () => void): void {
+  const timeout = limitMs < LONGEST_VM_TIMEOUT ? Math.max(1, Math.ceil(limitMs)) : undefined;
+  scope ??= createContext({});
+  scope.work = work;
+  script.runInContext(scope, { timeout, breakOnSigint, displayErrors: false });
 }

@@ -33,7 +33,7 @@ enum { TX_FULL = 1 << 5, EIGHT_BITS_WITH_FIFO = 0x70, TX_ENABLED = 0x101 };
 enum { RUN = 1, START = 2, STOP = 4, ACK = 8, ERROR = 2, CONTROLLER = 1 << 4 };
 
 #define MICROSECONDS REG(0x40022104)
-enum { I2C_TIMEOUT_US = 2000 };
+enum { I2C_TIMEOUT_US = 35000 };  // As SMBus has it: a sensor may stretch the clock.
 
 #define SYST_CSR REG(0xE000E010)
 #define SYST_RVR REG(0xE000E014)

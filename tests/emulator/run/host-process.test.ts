@@ -16,10 +16,31 @@ await storage.run('kept', async () => {
 setImmediate(() => { throw new Error('its own'); });
 `;
 
-describe('a host that uses async hooks', () => {
-  it('outlives a guest that spins, with its context and its own listeners', () => {
-    const args = ['--input-type=module', '-e', PROGRAM];
-    const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' });
+/** Makes the search for the guest's line last until after the limit, as a busy machine can. */
+const SLOW_SEARCH = `
+import { simulate } from 'tickwire';
+function guest() {
+  Error.prepareStackTrace = () => { for (const end = Date.now() + 1000; Date.now() < end; ); return ''; };
+  for (;;);
+}
+console.log((await simulate({ guest }, { timeout: '1s' })).status);
+`;
+
+const host = (program) =>
+  spawnSync(process.execPath, ['--input-type=module', '-e', program], {
+    cwd: ROOT,
+    encoding: 'utf8',
+    timeout: 50_000,
+    killSignal: 'SIGKILL',
+  });
+
+describe('a host', () => {
+  it('stops a guest that spins, even while it is looking for its line', () => {
+    expect(host(SLOW_SEARCH).stdout).to.equal('hung\n');
+  });
+
+  it('outlives a guest that spins under async hooks, with its context and its own listeners', () => {
+    const { stdout, stderr } = host(PROGRAM);
     expect(stdout, stderr).to.equal('hung kept\nheard its own\n');
   });
 });
