@@ -40,7 +40,9 @@ export function runSlice(
   };
   try {
     // A stop that comes while the inspector looks for the guest's line is lost, so another follows.
-    runWithin(limitMs + SECOND_STOP_MS, false, () => runWithin(limitMs, isMainThread, workAndDrain));
+    runWithin(limitMs + SECOND_STOP_MS, false, () =>
+      runWithin(limitMs, isMainThread, workAndDrain),
+    );
     return 'returned';
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;

@@ -101,7 +101,13 @@ describe("guests that go wrong under users' test runners", () => {
       for (const [name, { args, passed }] of Object.entries(RUNNERS)) {
         it(`are results in ${name}`, () => {
           const env = { ...process.env, NO_COLOR: '1' };
-          const { status, stdout, stderr } = spawnSync(node, args, { cwd, env, encoding: 'utf8', timeout: 240_000, killSignal: 'SIGKILL' });
+          const { status, stdout, stderr } = spawnSync(node, args, {
+            cwd,
+            env,
+            encoding: 'utf8',
+            timeout: 240_000,
+            killSignal: 'SIGKILL',
+          });
           expect(status, stdout + stderr).to.equal(0);
           expect(stdout + stderr).to.match(passed);
         });
