@@ -5,7 +5,7 @@ import type { DeviceType } from '../board/device-type.js';
 import { imageFields, type ImageOptions, loadImage } from '../board/image.js';
 import { spiPart } from '../board/spi-socket.js';
 import type { Field } from '../fields.js';
-import { SPI_CS_RELEASED_EARLY } from '../spi/diagnostics.js';
+import { SPI_CS_NOT_RELEASED, SPI_CS_RELEASED_EARLY } from '../spi/diagnostics.js';
 import type { SpiDevice, SpiDeviceContext } from '../spi/public.js';
 import { type Control, type Inspection, switchControl } from './device.js';
 import type { Command, FlashPart, FlashTimes } from './spi-flash-commands.js';
@@ -93,6 +93,7 @@ class SpiFlash implements SpiDevice {
     >,
     private readonly part: FlashPart,
   ) {
+    context.onFinish((cutShort) => cutShort || this.reportUnreleased());
     this.memory = new Uint8Array(part.size).fill(0xff);
     this.known = new Uint8Array(part.size).fill(1, 0, loadImage(context, this.memory));
     this.status = new FlashStatus(part);
@@ -215,6 +216,13 @@ class SpiFlash implements SpiDevice {
       return command;
     }
     return IGNORED;
+  }
+
+  private reportUnreleased(): void {
+    const { name, writes } = this.command;
+    if (!writes) return;
+    const message = `chip select never rose after the ${name}, so it was never carried out; release it after each command`;
+    this.context.report(SPI_CS_NOT_RELEASED, message);
   }
 
   private reportCut({ name, header }: Command, count: number, time: number): void {

@@ -63,3 +63,11 @@ export const SPI_LOST_IN_STANDBY: DiagnosticType = {
     'Words arrived, or were still being sent, while the chip was in standby, where the SPI block has no clock.',
   remedy: 'Keep a transfer pending, or hold the standby constraint, while either end may send.',
 };
+
+export const SPI_CS_NOT_RELEASED: DiagnosticType = {
+  code: 'spi-cs-not-released',
+  severity: 'warning',
+  meaning:
+    'The software ended with chip select still active after a program, an erase or a status write. The part starts one only when chip select rises.',
+  remedy: 'Release chip select after every command, on error paths too.',
+};
