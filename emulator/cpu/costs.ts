@@ -6,12 +6,9 @@ export interface Timing {
   readonly peripheralWait: number;
   readonly takenBranch: number;
   readonly call: number;
-  /** `BX LR`. */
-  readonly return: number;
   readonly computedBranch: number;
   /** A branch to an address that the instruction loads. */
   readonly loadedBranch: number;
-  readonly divide: number;
   readonly floatAccumulate: number;
   readonly floatDivide: number;
   /** The wait for a result of the pipeline's last stage: a load's, a product, a shifted operand's. */
@@ -29,10 +26,8 @@ export const CORTEX_M33_TIMING: Timing = {
   peripheralWait: 2,
   takenBranch: 1,
   call: 1,
-  return: 1,
-  computedBranch: 2,
-  loadedBranch: 2,
-  divide: 5,
+  computedBranch: 1,
+  loadedBranch: 3,
   floatAccumulate: 2,
   floatDivide: 13,
   lateResult: 1,

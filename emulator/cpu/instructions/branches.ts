@@ -45,7 +45,7 @@ function link(e: Emitter): Code {
 }
 
 function paired(e: Emitter, code: Code): Code {
-  e.instruction.pairing = Pairing.always;
+  e.instruction.pairing = Pairing.second;
   return code;
 }
 
@@ -73,7 +73,7 @@ export const BRANCHES: readonly Encoding[] = [
     '11110 s iiiiiiiiii 11 j 1 k iiiiiiiiiii',
     (f, e) => [link(e), e.branch(farTarget(f), e.timing.call, Flow.call)],
   ],
-  ['01000111 0 1110 000', (_, e) => paired(e, e.exchange(e.reg(LR), e.timing.return, Flow.return))],
+  ['01000111 0 1110 000', (_, e) => paired(e, e.exchange(e.reg(LR), e.timing.computedBranch, Flow.return))],
   ['01000111 0 mmmm 000', ({ m }, e) => e.exchange(e.reg(m), e.timing.computedBranch)],
   [
     '01000111 1 mmmm 000',
@@ -99,7 +99,8 @@ export const BRANCHES: readonly Encoding[] = [
     ({ c, m }, e) => {
       if (m === 0 || !e.outsideIt) return undefined;
       e.instruction.nextIt = (c << 4) | m;
-      return paired(e, []);
+      e.instruction.pairing = Pairing.eitherSide;
+      return [];
     },
   ],
 ];

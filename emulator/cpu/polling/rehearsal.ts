@@ -93,6 +93,7 @@ export class Rehearsal {
       else if (op === Do.store) this.store(this.exact(a as Value), n as AccessSize, b as Value);
       else if (op === Do.storeWord) this.store(this.exact(A) + n, 4, a as Value);
       else if (op === Do.when) this.perform(this.exact(a as Value) ? (body as Action[]) : []);
+      else if (op === Do.spend) this.cycles += this.exact(a as Value);
       else if (op === Do.branch) this.target = this.address + n;
       else if (op === Do.jump) this.target = this.exact(a as Value);
       else if (op !== Do.readSpan && op !== Do.writeSpan) this.stop(Outcome.refused);

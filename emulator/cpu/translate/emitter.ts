@@ -95,6 +95,12 @@ export class Emitter {
     return code;
   }
 
+  /** For a cost that depends on the operands. Nothing that may fault can follow it. */
+  spend(cycles: Value, most: number): Code {
+    this.instruction.mostSpent += most;
+    return new Action(Do.spend, 0, cycles);
+  }
+
   /** The address of a literal. */
   literal(offset: number): Value {
     return wordHere(4 + offset);

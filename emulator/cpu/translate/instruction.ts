@@ -15,11 +15,15 @@ export const enum Flow {
   away,
 }
 
-/** Whether an instruction can start together with the one before it. */
+/** How a 16-bit instruction can start together with a 16-bit neighbour. */
 export const enum Pairing {
+  /** Only if that one can. */
   never,
-  always,
-  /** Only as the second half of a word, so that a row of NOPs goes in twos. */
+  /** A branch, with the instruction before it. */
+  second,
+  /** IT: with the one after it, or else the one before. */
+  eitherSide,
+  /** NOP: with the other half of its word, so that a row of them goes in twos. */
   withinWord,
 }
 
@@ -39,6 +43,8 @@ export class Instruction {
   /** Its cost by itself, and what it adds if it branches. */
   cycles = 1;
   branchCycles = 0;
+  /** The most that `spend` adds to it. */
+  mostSpent = 0;
   /** The registers that it needs as it starts, and those that it gives late: r0 to r15, s0 to s31. */
   needs = 0;
   floatNeeds = 0;

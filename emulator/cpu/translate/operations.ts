@@ -58,6 +58,8 @@ export const enum Do {
   writeSpan,
   storeWord,
   when,
+  /** Takes further cycles, as many as a value says. */
+  spend,
   /** Goes to the address of the instruction plus `n`. */
   branch,
   jump,

@@ -19,6 +19,8 @@ export interface Cost {
  */
 export function costBefore(
   next: Instruction | undefined,
+  /** Whether a 16-bit instruction follows a 16-bit `next`. */
+  thenNarrow: boolean,
   first: Instruction,
   address: number,
   timing: Timing,
@@ -30,10 +32,10 @@ export function costBefore(
     skipped: 1,
     slowIf: undefined as Value | undefined,
   };
-  if (next === undefined || first.flow !== Flow.onward || first.offset !== undefined) return cost;
+  if (next === undefined || first.flow !== Flow.onward) return cost;
   if ((first.late & next.needs) | (first.floatLate & next.floatNeeds)) {
     cost.onward += timing.lateResult;
-  } else if (timing.dualIssue && pairs(first, next, address)) {
+  } else if (timing.dualIssue && pairs(first, next, thenNarrow, address)) {
     cost.onward--;
     cost.skipped--;
     // A branch cannot start to fetch its target until the flags that it tests are known.
@@ -42,10 +44,12 @@ export function costBefore(
   return cost;
 }
 
-function pairs(first: Instruction, next: Instruction, address: number): boolean {
-  if (first.size !== 2 || first.alwaysLeaves || first.pairing === Pairing.always) return false;
-  if (next.pairing === Pairing.never || first.writes & next.needs) return false;
+function pairs(first: Instruction, next: Instruction, thenNarrow: boolean, address: number): boolean {
+  if (first.size !== 2 || next.size !== 2 || first.alwaysLeaves) return false;
   const startsWord = (address & 2) === 0;
-  // A NOP in the second half of a word may itself be the second of a pair.
-  return startsWord || (next.pairing === Pairing.always && first.pairing === Pairing.never);
+  if (first.pairing === Pairing.eitherSide) return true;
+  if (first.pairing === Pairing.withinWord) return startsWord;
+  if (first.pairing === Pairing.second || first.writes & next.needs) return false;
+  if (next.pairing === Pairing.eitherSide) return !thenNarrow;
+  return next.pairing === Pairing.second || (next.pairing === Pairing.withinWord && startsWord);
 }

@@ -18,9 +18,9 @@ export interface Step {
   readonly memory: Memory;
   readonly instruction: Instruction;
   readonly cost: Cost;
-  /** Its bits and those of the next instruction, on which its cost depends. */
+  /** Its bits, and the four bytes after it, on which its cost depends. */
   readonly bits: number;
-  readonly nextBits: number | undefined;
+  readonly after: number;
   /** An instruction that has one is always stepped. */
   readonly hook: Hook | undefined;
 }
@@ -63,11 +63,13 @@ export class Program {
     if (memory === undefined || bits === undefined) return undefined;
     const instruction = decoder.decode(bits, it);
     const nextBits = bitsAt(memory, address + instruction.size);
+    const after = wordAt(memory, address + instruction.size);
     const next = nextBits === undefined ? undefined : decoder.decode(nextBits, instruction.nextIt);
-    const cost = costBefore(next, instruction, address, decoder.timing);
+    const thenNarrow = after >>> 16 < FIRST_WIDE_HALFWORD;
+    const cost = costBefore(next, thenNarrow, instruction, address, decoder.timing);
     const [trap, own] = [this.traps.get(address), this.hooks.get(address)];
     const hook = trap && own ? () => trap() && own() : (trap ?? own);
-    return { address, memory, instruction, cost, bits, nextBits, hook };
+    return { address, memory, instruction, cost, bits, after, hook };
   }
 }
 
@@ -79,9 +81,14 @@ function bitsAt({ base, bytes }: Memory, address: number): number | undefined {
   return at + 4 > bytes.length ? undefined : (first << 16) | bytes[at + 2] | (bytes[at + 3] << 8);
 }
 
-function isCurrent({ memory, address, instruction, bits, nextBits }: Step): boolean {
+/** Zero where the memory ends. */
+function wordAt(memory: Memory, address: number): number {
+  return memory.contains(address, 4) ? memory.view.getInt32(address - memory.base, true) : 0;
+}
+
+function isCurrent({ memory, address, instruction, bits, after }: Step): boolean {
   return (
-    bitsAt(memory, address) === bits && bitsAt(memory, address + instruction.size) === nextBits
+    bitsAt(memory, address) === bits && wordAt(memory, address + instruction.size) === after
   );
 }
 

@@ -140,7 +140,7 @@ export class RegionWriter {
   }
 
   private writeStep(step: Step, isLast: boolean): void {
-    const { frame, w, values } = this;
+    const { w, values } = this;
     const { instruction, cost } = step;
     w.reserve(INSTRUCTION_ROOM);
     values.step = step;
@@ -152,12 +152,15 @@ export class RegionWriter {
       this.spent += cost.skipped;
     }
     this.owedIfTaken = cost.slowIf !== undefined && !isLast ? 1 : 0;
-    if (cost.slowIf === undefined || !isLast) return;
+    if (cost.slowIf !== undefined && isLast) this.spend(cost.slowIf);
+  }
+
+  private spend(cycles: Value): void {
+    const { w } = this;
     w.with(Wasm.localGet, Local.left);
-    values.write(cost.slowIf);
+    this.values.write(cycles);
     w.op(Wasm.sub);
     w.with(Wasm.localSet, Local.left);
-    frame.copied = 0;
   }
 
   private writeIf(test: Value, actions: readonly Action[], cycles: number): void {
@@ -204,6 +207,9 @@ export class RegionWriter {
           break;
         case Do.when:
           this.writeIf(a, action.body as Action[], 0);
+          break;
+        case Do.spend:
+          this.spend(a);
           break;
         case Do.branch:
         case Do.jump:
@@ -268,7 +274,7 @@ function latestStart(run: Run): number {
   let cycles = 0;
   for (let i = 0; i < run.length - 1; i++) {
     const { onward, skipped, slowIf } = run[i].cost;
-    cycles += Math.max(onward, skipped) + (slowIf === undefined ? 0 : 1);
+    cycles += Math.max(onward, skipped) + (slowIf === undefined ? 0 : 1) + run[i].instruction.mostSpent;
   }
   return cycles;
 }

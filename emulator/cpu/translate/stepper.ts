@@ -65,6 +65,9 @@ export class Stepper {
         case Do.when:
           if (this.value(a) !== 0) this.perform(action.body as Action[]);
           break;
+        case Do.spend:
+          r[ELAPSED] += this.value(a);
+          break;
         case Do.branch:
           this.branched = true;
           this.target = this.address + action.n;
