@@ -1,10 +1,11 @@
 // Builds dist/: the library as ES modules that share chunks, and so share state; and the CLI as one
 // CommonJS script with V8's compiled code beside it, for a quick start.
-import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { lazyBuiltins } from './lazy-builtins.js';
 import { bundledLicences } from './licences.js';
 import { buildReportPage } from './report-page.js';
+import { saveCompiledCode } from './warm-up.js';
 
 const common = {
   bundle: true,
@@ -48,6 +49,7 @@ const [, { metafile }] = await Promise.all([
     outfile: 'dist/program.cjs',
     minify: true,
     metafile: true,
+    plugins: [lazyBuiltins],
   }),
   build({ ...script, entryPoints: ['emulator/cli/launcher.ts'], outfile: 'dist/cli.cjs' }),
   buildReportPage(),
@@ -60,7 +62,4 @@ const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStar
 const program = readFileSync('dist/program.cjs', 'utf8');
 writeFileSync('dist/program.cjs', program.replace(/[\x80-\uffff]/g, escape));
 
-// A real run shows V8 which functions are worth compiling ahead.
-const warmUp =
-  "require('./dist/cli.cjs').saveCompiledCode(['run', 'examples/eeprom/scenario.yaml'])";
-execFileSync(process.execPath, ['-e', warmUp], { stdio: 'pipe' });
+saveCompiledCode();

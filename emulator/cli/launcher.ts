@@ -19,10 +19,10 @@ function loadProgram(): { script: Script; program: typeof Program } {
   return { script, program: loaded.exports as typeof Program };
 }
 
-/** For the build: runs a command, and saves all that was compiled for it. */
-export async function saveCompiledCode(args: string[]): Promise<void> {
+/** For the build: runs commands, and saves all that was compiled for them. */
+export async function saveCompiledCode(commands: string[][]): Promise<void> {
   const { script, program } = loadProgram();
-  await program.main(args);
+  for (const args of commands) await program.main(args);
   writeFileSync(COMPILED_CODE, script.createCachedData());
 }
 

@@ -1,4 +1,5 @@
 import { formatDiagnostic } from '../../bus/diagnostic-log.js';
+import { hasBundles } from '../input/call-site.js';
 import { InputError } from '../input/input-error.js';
 import type { SessionOptions } from '../run/options.js';
 import { startBundler } from '../scenario/loader/bundle.js';
@@ -38,6 +39,7 @@ export default async function run(file: string, flags: RunFlags): Promise<number
     output.flush();
     printError(formatDiagnostic(diagnostic));
   });
+  session.loop.findsSpins = hasBundles();
   session.loop.afterSlice = () => stdout.flush();
   for (const signal of ['SIGINT', 'SIGTERM'] as const) {
     process.on(signal, () => control.end('interrupted', `stopped by ${signal}`));

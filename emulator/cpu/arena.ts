@@ -3,6 +3,8 @@ import { SLOT } from './state.js';
 
 /** The most cycles for which a core keeps the scheduler, so that the host stays responsive. */
 export const QUANTUM = 65_536;
+/** This many will do, and stopping where compiled code does spares stepping up to the limit. */
+export const ENOUGH = QUANTUM - 1024;
 
 /** An MPU treats this many bytes alike. */
 export const GRANULE_BITS = 5;

@@ -2,7 +2,7 @@ import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
 
 /** How far one round tries to get. Work beyond the first core to stop is lost, so this adapts. */
-const [SHORTEST_REACH, LONGEST_REACH] = [10 * US, 600 * US];
+const [SHORTEST_REACH, LONGEST_REACH] = [40 * US, 600 * US];
 /** A round that gains less than this took longer than taking turns would have. */
 const WORTHWHILE = 200;
 const PATIENCE_LIMIT = 64;

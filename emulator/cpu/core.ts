@@ -2,7 +2,7 @@ import { contains } from '../../peripherals/description.js';
 import type { Clock } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import type { Symbols } from '../formats/image/symbols.js';
-import { Arena, QUANTUM } from './arena.js';
+import { Arena, ENOUGH, QUANTUM } from './arena.js';
 import { Convoy } from './convoy.js';
 import { CORE_TIMER } from './core-clock.js';
 import { ExceptionFrames, stackOverflow } from './exception-frames.js';
@@ -255,10 +255,11 @@ export class Core implements Services {
     if (sleep.activity !== 'running') sleep.wake();
     // The clock has passed a halted core only if a TypeScript guest could not be paused with it.
     else if (this.supervisor) pace.skip(0, false);
-    const end = pace.cycle + QUANTUM;
+    const start = pace.cycle;
     for (let bursts = 0; sleep.activity === 'running' && !this.halted; bursts++) {
-      const budget = Math.min(end, pace.firstCycleOutOfReach()) - pace.cycle;
-      if (budget <= 0 || bursts === BURSTS_LIMIT) return this.giveWay();
+      const budget = Math.min(start + QUANTUM, pace.firstCycleOutOfReach()) - pace.cycle;
+      if (budget <= 0 || pace.cycle - start > ENOUGH || bursts === BURSTS_LIMIT)
+        return this.giveWay();
       if (sampler && pace.cycle >= sampler.due) sampler.sample();
       this.burst(sampler ? Math.min(budget, sampler.due - pace.cycle) : budget);
     }

@@ -1,11 +1,10 @@
+import { ENOUGH } from './arena.js';
 import type { MemoryPort } from './memory-port.js';
 import type { Polling } from './polling/polling.js';
 import { LR, PC, SLOT } from './state.js';
 import type { CodeCache } from './translate/code-cache.js';
 import { fetchFault, type Program } from './translate/program.js';
 import type { Stepper } from './translate/stepper.js';
-
-const { it: IT, elapsed: ELAPSED, limit: LIMIT } = SLOT;
 
 /** How the core came to its next instruction. */
 const enum Arrival {
@@ -35,27 +34,28 @@ export class Executor {
   /** Runs those that start within `budget` cycles, unless the burst ends or an exception returns. */
   run(budget: number): void {
     const { r, code, memory } = this;
-    r[LIMIT] = budget;
+    r[SLOT.limit] = budget;
     let address = r[PC];
     // A handler starts with EXC_RETURN in LR. The place to which it returns is an accident.
     if (address !== this.arrivedAt) this.arrival = r[LR] < 0 ? Arrival.byBranch : Arrival.inPassing;
     do {
-      if (r[IT] === 0 && this.isCompiled(address)) {
+      if (r[SLOT.it] === 0 && this.isCompiled(address)) {
         memory.publishRights();
         this.arrival = code.run(address) ? Arrival.atExit : Arrival.byBranch;
+        if (r[SLOT.elapsed] > ENOUGH) return this.pause();
       } else {
-        if (address === memory.polledAt && r[IT] === 0) this.polling.trySkip();
+        if (address === memory.polledAt && r[SLOT.it] === 0) this.polling.trySkip();
         this.step();
       }
       this.arrivedAt = address = r[PC];
-    } while (r[ELAPSED] < r[LIMIT] && address >= 0);
+    } while (r[SLOT.elapsed] < r[SLOT.limit] && address >= 0);
   }
 
   /** Runs one instruction. */
   step(): void {
     const { r, stepper } = this;
     const address = r[PC];
-    const step = this.program.at(address, r[IT]);
+    const step = this.program.at(address, r[SLOT.it]);
     this.memory.checkFetch(address, step === undefined ? 2 : step.instruction.size);
     if (step === undefined) throw fetchFault(address);
     if (step.hook !== undefined) {
@@ -64,11 +64,16 @@ export class Executor {
     }
     stepper.step(step);
     if (stepper.branched) this.arrival = Arrival.byBranch;
-    else if (stepper.served || r[LIMIT] === 0 || step.hook !== undefined)
+    else if (stepper.served || r[SLOT.limit] === 0 || step.hook !== undefined)
       this.arrival = Arrival.afterDetour;
     // There is no way into an IT block, so a detour within one counts for its end.
     else if (step.instruction.it === 0 || this.arrival !== Arrival.afterDetour)
       this.arrival = Arrival.inPassing;
+  }
+
+  private pause(): void {
+    this.arrival = Arrival.inPassing;
+    this.arrivedAt = this.r[PC];
   }
 
   private isCompiled(address: number): boolean {

@@ -4,38 +4,38 @@ export const LR = 14;
 export const PC = 15;
 
 /** What follows r0 to r15 in the array that translated code works on. */
-export const SLOT = {
+export const enum SLOT {
   /** Negative while N is set, so that a result can be stored as it is. */
-  n: 16,
+  n = 16,
   /** Zero while Z is set, likewise. */
-  z: 17,
-  c: 18,
+  z = 17,
+  c = 18,
   /** Negative while V is set. */
-  v: 19,
-  q: 20,
-  ge: 21,
+  v = 19,
+  q = 20,
+  ge = 21,
   /** The first of six that last for one instruction. */
-  scratch: 22,
-  it: 28,
+  scratch = 22,
+  it = 28,
   /** Cycles from the start of this burst of execution to the start of the current instruction. */
-  elapsed: 29,
+  elapsed = 29,
   /** No instruction starts once this many cycles have elapsed. */
-  limit: 30,
+  limit = 30,
   /** While compiled code runs: the cycles left until the limit, and where it stopped short. */
-  left: 31,
-  exit: 32,
+  left = 31,
+  exit = 32,
   /** Which of the arena's grants hold at present. */
-  rights: 33,
-  journalEnd: 34,
+  rights = 33,
+  journalEnd = 34,
   /** The limit of the stack that r13 stands for, or its floor if that is higher. */
-  stackLimit: 35,
-  exclusive: 36,
-  floatReady: 37,
-  fpscr: 38,
+  stackLimit = 35,
+  exclusive = 36,
+  floatReady = 37,
+  fpscr = 38,
   /** The first of s0 to s31. */
-  singles: 39,
-  count: 71,
-} as const;
+  singles = 39,
+  count = 71,
+}
 
 export const CONTROL = { nPRIV: 1, SPSEL: 2, FPCA: 4, SFPA: 8 } as const;
 export const FLOAT_CONTEXT = CONTROL.FPCA | CONTROL.SFPA;

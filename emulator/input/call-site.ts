@@ -24,6 +24,10 @@ export function registerBundle(folder: string, map: string): string {
   return scriptName;
 }
 
+export function hasBundles(): boolean {
+  return bundleMaps.size > 0;
+}
+
 /** A captured stack. V8 formats it only when `stack` is read. */
 export interface Stack {
   stack?: string;

@@ -16,6 +16,8 @@ const TURNS_PER_CLOCK_CHECK = 256;
 export class RunLoop {
   /** Called between slices, to flush output. */
   afterSlice: () => void = () => undefined;
+  /** False spares a thread, where no code of the user's can be running on the host. */
+  findsSpins = true;
 
   private spentMs = 0;
   private pauseWanted = false;
@@ -56,7 +58,7 @@ export class RunLoop {
     const { control } = this.machine;
     const start = performance.now();
     const leftMs = this.timeout / MS - this.spentMs;
-    const foundLine = findSpinAfter(leftMs + GRACE_MS / 4);
+    const foundLine = findSpinAfter(this.findsSpins ? leftMs + GRACE_MS / 4 : Infinity);
     let paused = false;
     let line: string | undefined;
     let end;

@@ -73,7 +73,10 @@ export const BRANCHES: readonly Encoding[] = [
     '11110 s iiiiiiiiii 11 j 1 k iiiiiiiiiii',
     (f, e) => [link(e), e.branch(farTarget(f), e.timing.call, Flow.call)],
   ],
-  ['01000111 0 1110 000', (_, e) => paired(e, e.exchange(e.reg(LR), e.timing.computedBranch, Flow.return))],
+  [
+    '01000111 0 1110 000',
+    (_, e) => paired(e, e.exchange(e.reg(LR), e.timing.computedBranch, Flow.return)),
+  ],
   ['01000111 0 mmmm 000', ({ m }, e) => e.exchange(e.reg(m), e.timing.computedBranch)],
   [
     '01000111 1 mmmm 000',

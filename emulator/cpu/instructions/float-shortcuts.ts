@@ -9,6 +9,7 @@ import {
   eq,
   geU,
   giveUp,
+  lasting,
   ne,
   Op,
   or,
@@ -20,7 +21,7 @@ import {
   Value,
   when,
 } from '../translate/operations.js';
-import { DOUBLE_LOCAL, Wasm } from '../translate/wasm.js';
+import { DOUBLE_LOCAL, FLOAT_LOCAL, Wasm } from '../translate/wasm.js';
 
 export const FPSCR = slot(SLOT.fpscr);
 
@@ -28,10 +29,14 @@ const INFINITY = 0x7f80_0000;
 const ABOVE_SMALLEST_NORMAL = 0x0080_0001;
 
 const native = (code: number, a?: Value, b?: Value): Value => new Value(Op.native, code, a, b);
-const floatOf = (place: Value): Value =>
-  place.n >= SLOT.singles ? new Value(Op.single, place.n) : native(Wasm.f32FromBits, place);
+const LAST_FLOAT = native(Wasm.localGet | (FLOAT_LOCAL << 8));
+/** What `T` holds after a result that is a float, in a form that spares moving it about. */
+export const RESULT = native(Wasm.bitsFromF32, LAST_FLOAT);
+
+const floatOf = (place: Value): Value => (place === T ? LAST_FLOAT : new Value(Op.single, place.n));
 const doubleOf = (place: Value): Value => native(Wasm.f64FromF32, floatOf(place));
-const keep = (float: Value): Code => assign(T, native(Wasm.bitsFromF32, float));
+const keep = (float: Value): Code =>
+  assign(T, native(Wasm.bitsFromF32, native(Wasm.localTee | (FLOAT_LOCAL << 8), float)));
 
 /** Doubling drops the sign. */
 const isZero = (bits: Value): Value => eq(shl(bits, 1), 0);
@@ -43,7 +48,7 @@ const IS_EXTREME = geU(
 
 const IS_UNUSUAL = ne(and(FPSCR, ROUNDING_MODE | FLUSH_TO_ZERO | INEXACT), INEXACT);
 /** All but `comparison` and `fromInteger` need this first. */
-export const IN_USUAL_MODE = giveUp(IS_UNUSUAL);
+export const IN_USUAL_MODE = lasting(giveUp(IS_UNUSUAL));
 
 /** A sum is exact if it is tiny, so it cannot underflow. */
 export function sum(a: Value, b: Value, subtracts: number, negatesFirst = 0): Code {
@@ -59,8 +64,9 @@ function moderate(result: Value, exactZero: Value): Code {
   return [keep(result), when(IS_EXTREME, giveUp(eq(and(isZero(T), exactZero), 0)))];
 }
 
-export function product(a: Value, b: Value): Code {
-  return moderate(native(Wasm.f32Mul, floatOf(a), floatOf(b)), or(isZero(a), isZero(b)));
+export function product(a: Value, b: Value, negates = 0): Code {
+  const result = native(Wasm.f32Mul, floatOf(a), floatOf(b));
+  return moderate(negates ? native(Wasm.f32Neg, result) : result, or(isZero(a), isZero(b)));
 }
 
 export function quotient(a: Value, b: Value): Code {
@@ -91,13 +97,17 @@ export function fused(addend: Value, a: Value, b: Value, subtracts: number, nega
   ];
 }
 
-/** Sets the flags of FPSCR. `T` may be an operand. */
-export function comparison(a: Value, b: Value): Code {
-  const test = (code: number): Value => native(code, floatOf(a), floatOf(b));
+/** Sets the flags of FPSCR. With no second operand it compares with zero. */
+export function comparison(a: Value, b?: Value): Code {
+  const second = b ? floatOf(b) : native(Wasm.f32FromBits, new Value(Op.constant, 0));
+  const test = (code: number): Value => native(code, floatOf(a), second);
   const flags = select(test(Wasm.f32Lt), 0x8 << 28, select(test(Wasm.f32Eq), 0x6 << 28, 0x2 << 28));
   return [
     giveUp(
-      or(or(isAtLeast(a, INFINITY + 1), isAtLeast(b, INFINITY + 1)), and(FPSCR, FLUSH_TO_ZERO)),
+      or(
+        or(isAtLeast(a, INFINITY + 1), b ? isAtLeast(b, INFINITY + 1) : 0),
+        and(FPSCR, FLUSH_TO_ZERO),
+      ),
     ),
     assign(FPSCR, or(and(FPSCR, 0x0fff_ffff), flags)),
   ];

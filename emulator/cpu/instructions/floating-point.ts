@@ -9,6 +9,7 @@ import {
   C,
   type Code,
   eq,
+  lasting,
   N,
   not,
   select,
@@ -34,9 +35,11 @@ const DIRECTED = [ROUNDING.away, ROUNDING.nearest, ROUNDING.up, ROUNDING.down];
 /** EQ, VS, GE and GT. */
 const SELECT_CONDITIONS = [0, 6, 10, 12];
 
-const START = when(
-  eq(slot(SLOT.floatReady), 0),
-  serve((cpu) => cpu.startFloat()),
+const START = lasting(
+  when(
+    eq(slot(SLOT.floatReady), 0),
+    serve((cpu) => cpu.startFloat()),
+  ),
 );
 
 /** Works out the bits of a result from those of the registers that the fields name. */
@@ -66,7 +69,7 @@ function float(pattern: string, translate: Translate): Encoding {
 }
 
 function service({ d, n, m }: Fields, exact: Exact): Service {
-  const { singles } = SLOT;
+  const singles = SLOT.singles;
   return ({ r, fpu }) => {
     r[singles + d] = exact(fpu, { d: r[singles + d], n: r[singles + n], m: r[singles + m] });
   };
@@ -77,10 +80,12 @@ function slow(exact: (f: Fields) => Exact): Translate {
   return (f) => serve(service(f, exact(f)));
 }
 
-/** `code` leaves the result in `T`. */
 function compute(f: Fields, e: Emitter, code: Code, exact: Exact): Code {
   e.instruction.floatLate = 1 << f.d;
-  return shortcut([quick.IN_USUAL_MODE, code, assign(single(f.d), T)], service(f, exact));
+  return shortcut(
+    [quick.IN_USUAL_MODE, code, assign(single(f.d), quick.RESULT)],
+    service(f, exact),
+  );
 }
 
 /** Adds a product to the destination; either may be negated first. */
@@ -100,7 +105,7 @@ function accumulate(fused: boolean, negates: number): Translate {
 
 function multiply(f: Fields, e: Emitter): Code {
   const sign = f.o ? SIGN : 0;
-  const code = [quick.product(operand(e, f.n), operand(e, f.m)), assign(T, xor(T, sign))];
+  const code = quick.product(operand(e, f.n), operand(e, f.m), f.o);
   return compute(f, e, code, (fpu, { n, m }) => fpu.multiply(n, m) ^ sign);
 }
 
@@ -126,11 +131,10 @@ function squareRoot(f: Fields, e: Emitter): Code {
 }
 
 function compare({ z, d, q, m }: Fields, e: Emitter): Code {
-  const [a, b] = [operand(e, d), z ? T : operand(e, m)];
-  return [
-    assign(T, 0),
-    shortcut(quick.comparison(a, b), ({ r, fpu }) => fpu.compare(r[a.n], r[b.n], q === 1)),
-  ];
+  const [a, b] = [operand(e, d), z ? undefined : operand(e, m)];
+  return shortcut(quick.comparison(a, b), ({ r, fpu }) =>
+    fpu.compare(r[a.n], b ? r[b.n] : 0, q === 1),
+  );
 }
 
 function fromInteger(f: Fields, e: Emitter): Code {

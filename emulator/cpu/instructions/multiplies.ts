@@ -121,7 +121,8 @@ function divide({ u, n, d, m }: Fields, e: Emitter): Code {
   // The host may divide by neither 0 nor −1, and for these the quotient is also the product.
   const trivial = u ? eq(Y, 0) : ltU(add(Y, 1), 2);
   const quotient = (u ? divU : divS)(e.reg(n), select(trivial, 1, Y));
-  const zeros = (value: Value): Value => clz(u ? value : select(ltS(value, 0), sub(0, value), value));
+  const zeros = (value: Value): Value =>
+    clz(u ? value : select(ltS(value, 0), sub(0, value), value));
   // It takes 2 cycles if the quotient is plainly 0, and else 4 and one for every four of its bits.
   const cycles = select(or(ltS(X, 0), eq(Y, 0)), 1, add(shrU(X, 2), 3));
   return [

@@ -6,7 +6,7 @@ import type { Pace } from '../pace.js';
 import { SLOT } from '../state.js';
 import type { Program, Step } from '../translate/program.js';
 import { type Known, Range } from './range.js';
-import { Outcome, Rehearsal, type Stage } from './rehearsal.js';
+import { Outcome, type Place, Rehearsal, type Stage } from './rehearsal.js';
 
 /** Fewer cycles than this are quicker to run than to rehearse. */
 const WORTHWHILE = 64;
@@ -94,17 +94,18 @@ export class Polling implements Stage {
     const first = new Rehearsal(this);
     if (first.outcome !== Outcome.turned) return this.shorten(span, first);
     const turns = Math.floor(span / first.cycles) - 1;
-    const steps = countersOf(first);
-    if (steps === undefined || turns < 1) return 0;
-    if (steps.size > 0) {
-      const second = new Rehearsal(this, rangesOf(first, steps, turns));
+    if (turns < 1) return 0;
+    if (first.inputs.some(hasChanged)) {
+      const counters = countersOf(first);
+      if (counters === undefined) return 0;
+      const second = new Rehearsal(this, rangesOf(counters, turns));
       if (second.outcome !== Outcome.turned) return this.shorten(span, second);
-      if (!repeats(second, steps) || second.cycles !== first.cycles) return 0;
-    }
-    for (const [place, step] of steps) {
-      const value = ((first.inputs.get(place) as number) + Math.imul(step, turns)) | 0;
-      if (place < SLOT.count) this.r[place] = value;
-      else this.memory.write(place, value, first.sizes.get(place) as AccessSize);
+      if (!repeats(second, counters) || second.cycles !== first.cycles) return 0;
+      for (const { key, size, start, step } of counters) {
+        const value = (start + Math.imul(step, turns)) | 0;
+        if (key < SLOT.count) this.r[key] = value;
+        else this.memory.write(key, value, size);
+      }
     }
     this.r[SLOT.elapsed] += turns * first.cycles;
     this.skipped += turns * first.cycles;
@@ -121,41 +122,40 @@ export class Polling implements Stage {
   }
 }
 
-/** What a turn adds to each input that it changes. Undefined if one is left uncertain. */
-function countersOf({ inputs, outputs }: Rehearsal): Map<number, number> | undefined {
-  const steps = new Map<number, number>();
-  for (const [place, before] of inputs) {
-    const after = outputs.get(place) ?? before;
-    if (typeof after !== 'number') return undefined;
-    if (after !== before) steps.set(place, (after - (before as number)) | 0);
+interface Counter {
+  readonly key: number;
+  readonly size: AccessSize;
+  readonly start: number;
+  readonly step: number;
+}
+
+const hasChanged = ({ before, value }: Place): boolean => value !== before;
+
+/** Takes each input that a turn changes for a counter. Undefined if one is left uncertain. */
+function countersOf({ inputs }: Rehearsal): Counter[] | undefined {
+  const counters: Counter[] = [];
+  for (const { key, size, before, value } of inputs.filter(hasChanged)) {
+    if (typeof before !== 'number' || typeof value !== 'number') return undefined;
+    counters.push({ key, size, start: before, step: (value - before) | 0 });
   }
-  return steps;
+  return counters;
 }
 
 /** All that the counters hold as any of the turns begins, and as the one after them does. */
-function rangesOf(
-  { inputs }: Rehearsal,
-  steps: ReadonlyMap<number, number>,
-  turns: number,
-): Map<number, Known> {
+function rangesOf(counters: readonly Counter[], turns: number): Map<number, Known> {
   const ranges = new Map<number, Known>();
-  for (const [place, step] of steps) {
-    const low = (inputs.get(place) as number) + Math.imul(Math.min(step, 0), turns);
-    ranges.set(
-      place,
-      new Range(low | 0, Math.min(Math.abs(step) * turns, 2 ** 32 - 1), step < 0, place),
-    );
+  for (const { key, start, step } of counters) {
+    const low = (start + Math.imul(Math.min(step, 0), turns)) | 0;
+    ranges.set(key, new Range(low, Math.min(Math.abs(step) * turns, 2 ** 32 - 1), step < 0, key));
   }
   return ranges;
 }
 
 /** Whether every turn moves the counters by their steps, and leaves the other inputs alone. */
-function repeats({ inputs, outputs }: Rehearsal, steps: ReadonlyMap<number, number>): boolean {
-  for (const [place, before] of inputs) {
-    const after = outputs.get(place) ?? before;
-    const counts =
-      after instanceof Range && after.origin === place && after.offset === steps.get(place);
-    if (steps.has(place) ? !counts : after !== before) return false;
-  }
-  return true;
+function repeats({ inputs }: Rehearsal, counters: readonly Counter[]): boolean {
+  return inputs.every(({ key, before, value }) => {
+    const counter = counters.find((each) => each.key === key);
+    if (counter === undefined) return value === before;
+    return value instanceof Range && value.origin === key && value.offset === counter.step;
+  });
 }

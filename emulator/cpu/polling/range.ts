@@ -30,18 +30,19 @@ const lowOf = (a: Known): number => (typeof a === 'number' ? a : a.low);
 const widthOf = (a: Known): number => (typeof a === 'number' ? 0 : a.width);
 const isFalling = (a: Known): boolean => typeof a !== 'number' && a.falls;
 
-/** The least and the most, unsigned, after `bias` is added. `SIGN` gives the signed order. */
-function bounds(a: Known, bias = 0): [number, number] {
+/** The least, unsigned, after `bias` is added. `SIGN` gives the signed order. */
+function leastOf(a: Known, bias = 0): number {
   const least = (lowOf(a) + bias) >>> 0;
-  const most = least + widthOf(a);
-  return most < WORDS ? [least, most] : [0, WORDS - 1];
+  return least + widthOf(a) < WORDS ? least : 0;
 }
 
-/** The bits that are sure to be set, and those that may be. */
-function bitsOf(a: Known): [number, number] {
-  const [least, most] = bounds(a);
-  const varying = least === most ? 0 : -1 >>> Math.clz32(least ^ most);
-  return [least & ~varying, least | varying];
+function mostOf(a: Known, bias = 0): number {
+  return Math.min(((lowOf(a) + bias) >>> 0) + widthOf(a), WORDS - 1);
+}
+
+/** The bits that are not the same in all of a range. */
+function varyingIn(a: Known): number {
+  return typeof a === 'number' ? 0 : (-1 >>> Math.clz32(leastOf(a) ^ mostOf(a))) | 0;
 }
 
 function between(least: number, most: number, falls = false): Known {
@@ -68,14 +69,10 @@ export function estimate(op: Op, a: Known, b: Known): Known {
       return spanning(low << b, width * 2 ** (b & 31), falls);
     case Op.shrU:
     case Op.divU:
-    case Op.mulHighU: {
-      const [least, most] = bounds(a);
-      return between(calculate(op, least | 0, b), calculate(op, most | 0, b), falls);
-    }
-    case Op.shrS: {
-      const [least, most] = bounds(a, SIGN);
-      return between((least ^ SIGN) >> b, (most ^ SIGN) >> b, falls);
-    }
+    case Op.mulHighU:
+      return between(calculate(op, leastOf(a) | 0, b), calculate(op, mostOf(a) | 0, b), falls);
+    case Op.shrS:
+      return between((leastOf(a, SIGN) ^ SIGN) >> b, (mostOf(a, SIGN) ^ SIGN) >> b, falls);
     case Op.xor:
       return b === -1 ? spanning(~(low + width), width, !falls) : general(op, a, b);
     case Op.and: {
@@ -104,15 +101,15 @@ function general(op: Op, a: Known, b: Known): Known {
       return bitwise(op, a, b);
     case Op.eq:
     case Op.ne:
-      return bounds(general(Op.sub, a, b))[0] === 0 ? EITHER : Number(op === Op.ne);
+      return leastOf(general(Op.sub, a, b)) === 0 ? EITHER : Number(op === Op.ne);
     case Op.ltS:
     case Op.ltU:
     case Op.geS:
     case Op.geU: {
       const bias = op === Op.ltS || op === Op.geS ? SIGN : 0;
-      const [[leastA, mostA], [leastB, mostB]] = [bounds(a, bias), bounds(b, bias)];
-      if (mostA >= leastB && leastA < mostB) return EITHER;
-      return Number(mostA < leastB === (op === Op.ltS || op === Op.ltU));
+      const isBelow = mostOf(a, bias) < leastOf(b, bias);
+      if (!isBelow && leastOf(a, bias) < mostOf(b, bias)) return EITHER;
+      return Number(isBelow === (op === Op.ltS || op === Op.ltU));
     }
     default:
       return ANY;
@@ -120,10 +117,11 @@ function general(op: Op, a: Known, b: Known): Known {
 }
 
 function bitwise(op: Op, a: Known, b: Known): Known {
-  const [[sureA, maybeA], [sureB, maybeB]] = [bitsOf(a), bitsOf(b)];
-  if (op !== Op.xor) return between(calculate(op, sureA, sureB), calculate(op, maybeA, maybeB));
-  const varying = (sureA ^ maybeA) | (sureB ^ maybeB);
-  return between((sureA ^ sureB) & ~varying, (sureA ^ sureB) | varying);
+  const inA = varyingIn(a);
+  const inB = varyingIn(b);
+  if (op === Op.xor) return spanning((lowOf(a) ^ lowOf(b)) & ~(inA | inB), (inA | inB) >>> 0);
+  const least = calculate(op, lowOf(a) & ~inA, lowOf(b) & ~inB);
+  return between(least, calculate(op, lowOf(a) | inA, lowOf(b) | inB));
 }
 
 /** One of two. */
@@ -132,6 +130,5 @@ export function either(a: Known, b: Known): Known {
 }
 
 export function countLeadingZeros(a: Known): Known {
-  const [least, most] = bounds(a);
-  return between(Math.clz32(most), Math.clz32(least));
+  return between(Math.clz32(mostOf(a)), Math.clz32(leastOf(a)));
 }

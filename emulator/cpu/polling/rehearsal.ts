@@ -21,6 +21,16 @@ export interface Stage {
   waitAt(address: number): number;
 }
 
+/** A slot, or something in memory. */
+export interface Place {
+  /** The slot's number, or the address. */
+  readonly key: number;
+  readonly size: AccessSize;
+  /** What it held as the turn began, and what it holds now. */
+  readonly before: Known;
+  value: Known;
+}
+
 export const enum Outcome {
   running,
   /** It has come back to where it began. */
@@ -31,20 +41,18 @@ export const enum Outcome {
 }
 
 /**
- * Goes once round a loop on paper, with ranges for the words that time changes. A place is the
- * number of a slot, or the address of something in memory.
+ * Goes once round a loop on paper, with ranges for the words that time changes.
  */
 export class Rehearsal {
   outcome = Outcome.running;
   cycles = 0;
-  /** What the turn found in each place that it read before writing, and what it left in each. */
-  readonly inputs = new Map<number, Known>();
-  readonly outputs = new Map<number, Known>();
-  /** The size of each place in memory. */
-  readonly sizes = new Map<number, AccessSize>();
+  /** The places that the turn read before it wrote them. */
+  readonly inputs: Place[] = [];
   /** The last range that a difference took through zero, which is how most comparisons turn. */
   crossing: Known = 0;
 
+  private readonly slots = new Array<Place | undefined>(SLOT.count);
+  private readonly cells: Place[] = [];
   private address = 0;
   private target: number | undefined = undefined;
 
@@ -88,8 +96,9 @@ export class Rehearsal {
   }
 
   private perform(actions: readonly Action[]): void {
-    for (const { op, n, a, b, body } of actions) {
-      if (op === Do.assign) this.outputs.set(n, this.value(a as Value));
+    for (let i = 0; i < actions.length; i++) {
+      const { op, n, a, b, body } = actions[i];
+      if (op === Do.assign) this.assign(n, this.value(a as Value));
       else if (op === Do.store) this.store(this.exact(a as Value), n as AccessSize, b as Value);
       else if (op === Do.storeWord) this.store(this.exact(A) + n, 4, a as Value);
       else if (op === Do.when) this.perform(this.exact(a as Value) ? (body as Action[]) : []);
@@ -110,7 +119,7 @@ export class Rehearsal {
       case Op.constant:
         return n;
       case Op.slot:
-        return this.read(n, this.stage.r[n]);
+        return (this.slots[n] ??= this.input(n, 4, this.stage.r[n])).value;
       case Op.here:
         return this.address + n;
       case Op.wordHere:
@@ -140,43 +149,52 @@ export class Rehearsal {
     }
   }
 
-  private read(place: number, now: number): Known {
-    const written = this.outputs.get(place);
-    if (written !== undefined) return written;
-    const known = this.assumed?.get(place) ?? now;
-    this.inputs.set(place, known);
-    return known;
+  private assign(slot: number, value: Known): void {
+    (this.slots[slot] ??= { key: slot, size: 4, before: 0, value }).value = value;
+  }
+
+  private input(key: number, size: AccessSize, held: number): Place {
+    const before = this.assumed?.get(key) ?? held;
+    const place = { key, size, before, value: before };
+    this.inputs.push(place);
+    return place;
   }
 
   private load(address: number, size: AccessSize): Known {
     const { stage } = this;
     const held = stage.peek(address, size, false);
-    // Below that are vectors in flash, which are no places.
+    // The addresses that are also numbers of slots are vectors in flash, and never change.
+    if (held !== undefined && address < SLOT.count) return held;
     if (held !== undefined)
-      return address < SLOT.count ? held : this.read(this.placeOf(address, size), held);
+      return (this.cellAt(address, size) ?? this.keep(this.input(address, size, held))).value;
     const forecast = stage.forecast(address, size);
     // A counter cannot say what it reads as once it has wrapped, so a shorter time may do.
     if (forecast === undefined)
       return this.stop(stage.forecast(address, size, 0) ? Outcome.undecided : Outcome.refused);
     this.cycles += stage.waitAt(address);
-    const [first, last] = forecast;
-    return spanning(Math.min(first, last), Math.abs(last - first), last < first);
+    const rise = forecast[1] - forecast[0];
+    return spanning(forecast[rise < 0 ? 1 : 0], Math.abs(rise), rise < 0);
   }
 
-  private store(address: number, size: AccessSize, value: Value): void {
-    const known = this.value(value);
+  private store(address: number, size: AccessSize, stored: Value): void {
+    const known = this.value(stored);
     if (this.stage.peek(address, size, true) === undefined) this.stop(Outcome.refused);
-    const kept = size === 4 ? known : estimate(Op.and, known, (1 << (8 * size)) - 1);
-    this.outputs.set(this.placeOf(address, size), kept);
+    const value = size === 4 ? known : estimate(Op.and, known, (1 << (8 * size)) - 1);
+    (this.cellAt(address, size) ?? this.keep({ key: address, size, before: 0, value })).value =
+      value;
   }
 
-  /** Places that overlap are beyond this account. */
-  private placeOf(address: number, size: AccessSize): number {
-    for (const [other, length] of this.sizes) {
-      const overlaps = other < address + size && address < other + length;
-      if (overlaps && (other !== address || length !== size)) this.stop(Outcome.refused);
-    }
-    this.sizes.set(address, size);
-    return address;
+  private keep(place: Place): Place {
+    this.cells.push(place);
+    return place;
+  }
+
+  /** Places that overlap in part are beyond this account. */
+  private cellAt(address: number, size: AccessSize): Place | undefined {
+    const cell = this.cells.find(
+      (other) => other.key < address + size && address < other.key + other.size,
+    );
+    if (cell && (cell.key !== address || cell.size !== size)) this.stop(Outcome.refused);
+    return cell;
   }
 }

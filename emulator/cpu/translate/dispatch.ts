@@ -45,7 +45,7 @@ export function writeLookUp(w: ModuleWriter, pc: number, entry: number): void {
  * it stops: `until`, or one with no entry. A function is called with its run and the depth.
  */
 function writeRun(w: ModuleWriter): number {
-  const [pc, until, depth, entry] = [0, 1, 2, 4];
+  const [pc, until, depth, entry] = [0, 1, 2, 5];
   const finishIf = (): void => w.with(Wasm.brIf, 1);
   w.with(Wasm.block, Type.none);
   w.with(Wasm.loop, Type.none);

@@ -5,8 +5,8 @@ export const enum Local {
   // The parameters: which run to start with, and how many more calls may nest.
   run,
   depth,
-  /** The cycles that may still be spent. It follows `DOUBLE_LOCAL`. */
-  left = 3,
+  /** The cycles that may still be spent. It follows `FLOAT_LOCAL`. */
+  left = 4,
   /** The place in the arena's data of the current access. */
   offset,
   address,

@@ -98,7 +98,7 @@ const SLOTS = Array.from({ length: SLOT.count }, (_, n) => new Value(Op.slot, n)
 
 export const slot = (n: number): Value => SLOTS[n];
 export const [N, Z, C, V, Q, GE] = [SLOT.n, SLOT.z, SLOT.c, SLOT.v, SLOT.q, SLOT.ge].map(slot);
-/** These last for one instruction. `A` holds the address of a span. */
+/** These last for one instruction. `A`, the first, holds the address of a span. */
 export const [A, T, X, Y, LOW, HIGH] = SLOTS.slice(SLOT.scratch);
 
 const binary =
@@ -172,6 +172,11 @@ export function serve(service: Service): Action {
 /** `service` does the work. Compiled code tries `quick` in its place, which may `giveUp`. */
 export function shortcut(quick: Code, service: Service): Action {
   return new Action(Do.shortcut, 0, undefined, undefined, flatten(quick), service);
+}
+
+/** Marks a `when` with a test that only a service can make true, so that a run need not repeat it. */
+export function lasting({ op, a, body }: Action): Action {
+  return new Action(op, 1, a, undefined, body);
 }
 
 const LEAVE_TO_SERVICE = serve(() => undefined);

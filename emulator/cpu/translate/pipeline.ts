@@ -44,7 +44,12 @@ export function costBefore(
   return cost;
 }
 
-function pairs(first: Instruction, next: Instruction, thenNarrow: boolean, address: number): boolean {
+function pairs(
+  first: Instruction,
+  next: Instruction,
+  thenNarrow: boolean,
+  address: number,
+): boolean {
   if (first.size !== 2 || next.size !== 2 || first.alwaysLeaves) return false;
   const startsWord = (address & 2) === 0;
   if (first.pairing === Pairing.eitherSide) return true;

@@ -87,9 +87,7 @@ function wordAt(memory: Memory, address: number): number {
 }
 
 function isCurrent({ memory, address, instruction, bits, after }: Step): boolean {
-  return (
-    bitsAt(memory, address) === bits && wordAt(memory, address + instruction.size) === after
-  );
+  return bitsAt(memory, address) === bits && wordAt(memory, address + instruction.size) === after;
 }
 
 /** Why `Program.at` finds nothing at an address. */

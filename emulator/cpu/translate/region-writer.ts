@@ -5,7 +5,7 @@ import type { Exits } from './exits.js';
 import { type Callee, FlowWriter } from './flow-writer.js';
 import { Frame, Local } from './frame.js';
 import { Flow } from './instruction.js';
-import { type Action, Do, type Value } from './operations.js';
+import { type Action, Do, Op, type Value } from './operations.js';
 import type { Step } from './program.js';
 import type { Run } from './region.js';
 import { ValueWriter } from './value-writer.js';
@@ -14,8 +14,6 @@ import { type ModuleWriter, Wasm } from './wasm.js';
 const ALL_SLOTS = -1;
 /** More than the code of any instruction: a VSTM of 32 words, each noted in the journal. */
 const INSTRUCTION_ROOM = 4096;
-
-const { scratch: SCRATCH, it: FIRST_UNCOPIED } = SLOT;
 
 /** What the functions of one module share. */
 export interface Surroundings {
@@ -44,6 +42,8 @@ export class RegionWriter {
   private copiedOutside: number | undefined = undefined;
   /** A cycle that the instruction before has left for this one to spend if it branches. */
   private owedIfTaken = 0;
+  /** The `lasting` tests that the run has passed. */
+  private settled: Action[] = [];
 
   constructor(
     private readonly w: ModuleWriter,
@@ -77,6 +77,7 @@ export class RegionWriter {
     w.reserve(INSTRUCTION_ROOM);
     flow.nextRun();
     frame.copied = this.spent = 0;
+    this.settled = [];
     if (kept !== undefined) this.openLoop(kept);
     if (last.memory.writable) this.requireUnchanged(start, end);
     frame.exit = exits.add(start, 0, 0);
@@ -104,7 +105,7 @@ export class RegionWriter {
   private openLoop(kept: number): void {
     const { frame } = this;
     frame.wanted = kept;
-    for (let slot = 0; slot < SCRATCH; slot++) {
+    for (let slot = 0; slot < SLOT.scratch; slot++) {
       if (!(kept & (1 << slot))) continue;
       this.values.slot(slot);
       this.w.op(Wasm.drop);
@@ -206,7 +207,8 @@ export class RegionWriter {
           accesses.store(4, n);
           break;
         case Do.when:
-          this.writeIf(a, action.body as Action[], 0);
+          if (!this.settled.includes(action)) this.writeIf(a, action.body as Action[], 0);
+          if (n !== 0 && this.copiedOutside === undefined) this.settled.push(action);
           break;
         case Do.spend:
           this.spend(a);
@@ -228,12 +230,15 @@ export class RegionWriter {
   private assign(slot: number, value: Value): void {
     const { frame, w, values, copiedOutside } = this;
     const { instruction } = values.step;
-    const bit = slot < SCRATCH ? 1 << slot : 0;
+    const bit = slot < SLOT.scratch ? 1 << slot : 0;
     const conditional = copiedOutside !== undefined;
-    const stores =
-      slot >= FIRST_UNCOPIED || (bit !== 0 && (conditional || (this.exposed & bit) !== 0));
+    const stores = slot >= SLOT.it || (bit !== 0 && (conditional || (this.exposed & bit) !== 0));
     const copies = conditional ? frame.copied & bit : (frame.wanted | instruction.reads) & bit;
-    if (stores) {
+    if (slot >= SLOT.singles && value.op === Op.native && value.n === Wasm.bitsFromF32) {
+      w.with(Wasm.const, 0);
+      values.write(value.a as Value);
+      w.access(Wasm.f32Store, slot * 4);
+    } else if (stores) {
       w.with(Wasm.const, 0);
       values.write(value);
       // Reading the old value may just have made a copy of it.
@@ -274,7 +279,8 @@ function latestStart(run: Run): number {
   let cycles = 0;
   for (let i = 0; i < run.length - 1; i++) {
     const { onward, skipped, slowIf } = run[i].cost;
-    cycles += Math.max(onward, skipped) + (slowIf === undefined ? 0 : 1) + run[i].instruction.mostSpent;
+    cycles +=
+      Math.max(onward, skipped) + (slowIf === undefined ? 0 : 1) + run[i].instruction.mostSpent;
   }
   return cycles;
 }

@@ -1,11 +1,9 @@
 import type { AccessSize } from '../../../bus/memory.js';
 import type { MemoryPort } from '../memory-port.js';
 import { PC, SLOT } from '../state.js';
-import { A, type Action, calculate, Do, Op, type Service, type Value } from './operations.js';
+import { type Action, calculate, Do, Op, type Service, type Value } from './operations.js';
 import type { Step } from './program.js';
 import type { Services } from './services.js';
-
-const { it: IT, elapsed: ELAPSED } = SLOT;
 
 /** Carries out one instruction at a time: whatever is not compiled, or not fit to be. */
 export class Stepper {
@@ -37,13 +35,13 @@ export class Stepper {
     }
     if (this.branched) {
       r[PC] = this.target;
-      r[IT] = 0;
-      r[ELAPSED] += cost.branching;
+      r[SLOT.it] = 0;
+      r[SLOT.elapsed] += cost.branching;
     } else {
       if (cost.slowIf !== undefined) cycles += this.value(cost.slowIf);
       r[PC] = address + instruction.size;
-      r[IT] = instruction.nextIt;
-      r[ELAPSED] += cycles;
+      r[SLOT.it] = instruction.nextIt;
+      r[SLOT.elapsed] += cycles;
     }
   }
 
@@ -60,13 +58,13 @@ export class Stepper {
           memory.write(this.value(a), this.value(action.b as Value), action.n as AccessSize);
           break;
         case Do.storeWord:
-          memory.write((r[A.n] + action.n) | 0, this.value(a), 4);
+          memory.write((r[SLOT.scratch] + action.n) | 0, this.value(a), 4);
           break;
         case Do.when:
           if (this.value(a) !== 0) this.perform(action.body as Action[]);
           break;
         case Do.spend:
-          r[ELAPSED] += this.value(a);
+          r[SLOT.elapsed] += this.value(a);
           break;
         case Do.branch:
           this.branched = true;
@@ -104,7 +102,7 @@ export class Stepper {
       case Op.loadSigned:
         return (this.memory.read(this.value(a), n as AccessSize) << (32 - 8 * n)) >> (32 - 8 * n);
       case Op.loadWord:
-        return this.memory.read((this.r[A.n] + n) | 0, 4);
+        return this.memory.read((this.r[SLOT.scratch] + n) | 0, 4);
       case Op.select:
         return this.value(this.value(value.c as Value) !== 0 ? a : (value.b as Value));
       default:

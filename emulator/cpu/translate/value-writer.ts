@@ -15,8 +15,6 @@ const BINARY = [
 const LOADS = [0, Wasm.load8U, Wasm.load16U, 0, Wasm.load];
 const SIGNED_LOADS = [0, Wasm.load8S, Wasm.load16S];
 
-const { scratch: SCRATCH, it: FIRST_UNCOPIED } = SLOT;
-
 /** Writes the code that leaves a value on the stack. */
 export class ValueWriter {
   private readonly w: ModuleWriter;
@@ -76,9 +74,9 @@ export class ValueWriter {
 
   slot(n: number): void {
     const { frame, w } = this;
-    if (n >= FIRST_UNCOPIED) return frame.loadSlot(n);
+    if (n >= SLOT.it) return frame.loadSlot(n);
     const bit = 1 << n;
-    if (n >= SCRATCH || frame.copied & bit) return w.with(Wasm.localGet, frame.localOf(n));
+    if (n >= SLOT.scratch || frame.copied & bit) return w.with(Wasm.localGet, frame.localOf(n));
     frame.loadSlot(n);
     if (!(frame.wanted & bit)) return;
     w.with(Wasm.localTee, frame.localOf(n));

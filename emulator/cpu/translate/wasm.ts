@@ -6,7 +6,7 @@ export const enum Wasm {
   brTable = 0x0e, call = 0x10, callIndirect = 0x11, drop = 0x1a, select = 0x1b,
   localGet = 0x20, localSet = 0x21, localTee = 0x22,
   load = 0x28, f32Load = 0x2a, load8S = 0x2c, load8U = 0x2d, load16S = 0x2e, load16U = 0x2f,
-  store = 0x36, store8 = 0x3a, store16 = 0x3b, const = 0x41, i64Const = 0x42,
+  store = 0x36, f32Store = 0x38, store8 = 0x3a, store16 = 0x3b, const = 0x41, i64Const = 0x42,
   eqz = 0x45, eq = 0x46, ne = 0x47, ltS = 0x48, ltU = 0x49, leS = 0x4c, geS = 0x4e, geU = 0x4f,
   f32Eq = 0x5b, f32Lt = 0x5d, f64Eq = 0x61,
   clz = 0x67, add = 0x6a, sub = 0x6b, mul = 0x6c, divS = 0x6d, divU = 0x6e, and = 0x71, or = 0x72,
@@ -21,6 +21,7 @@ export const enum Wasm {
 export const enum Type {
   none = 0x40,
   f64 = 0x7c,
+  f32 = 0x7d,
   i32 = 0x7f,
 }
 
@@ -30,8 +31,8 @@ export const enum Signature {
   three,
 }
 
-/** The one local that is not an integer. It follows two parameters. */
-export const DOUBLE_LOCAL = 2;
+/** The locals that are not integers. They follow two parameters. */
+export const [DOUBLE_LOCAL, FLOAT_LOCAL] = [2, 3];
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { type: 1, import: 2, function: 3, export: 7, code: 10 };
@@ -113,11 +114,11 @@ export class ModuleWriter {
     this.bytes[this.length++] = value;
   }
 
-  /** Writes a function. `body` gives the count of its integer locals, which follow the double. */
+  /** Writes a function. `body` gives the count of its integer locals, which follow the other two. */
   function(body: () => number): void {
     this.reserve(1 << 10);
     const size = this.blank();
-    this.all([2, 1, Type.f64]);
+    this.all([3, 1, Type.f64, 1, Type.f32]);
     const locals = this.blank();
     this.op(Type.i32);
     this.fill(locals, body());

@@ -1,5 +1,17 @@
 import { expect } from 'chai';
-import { add, EXIT, ldr, mov, mul, NOP, POP_PC, PUSH_LR, RAM, runFirmware, str } from '../support.js';
+import {
+  add,
+  EXIT,
+  ldr,
+  mov,
+  mul,
+  NOP,
+  POP_PC,
+  PUSH_LR,
+  RAM,
+  runFirmware,
+  str,
+} from '../support.js';
 
 const [CMP_R0_R0, BEQ_NEXT, BNE_NEXT, MOV_R8_R9, IT_EQ] = [0x4280, 0xd0ff, 0xd1ff, 0x46c8, 0xbf08];
 const [MUL_R1_R3_R3, MLA_R1_R3_R3_R1] = [
@@ -37,7 +49,11 @@ describe("the Cortex-M33's pipeline", () => {
     ['a division of 3 by 200', [0x2003, 0x21c8, UDIV_R3_R0_R1], 2 + 2],
     ['a division of 255 by 1', [0x20ff, 0x2101, UDIV_R3_R0_R1], 2 + 5],
     ['a division of 2 ** 29 by 1', [0x0010, 0x2101, UDIV_R3_R0_R1], 2 + 11],
-    ['a call, a push and a pop of the PC', [0xf000, 0xf801, 0xe001, PUSH_LR, POP_PC], 2 + 1 + 4 + 2],
+    [
+      'a call, a push and a pop of the PC',
+      [0xf000, 0xf801, 0xe001, PUSH_LR, POP_PC],
+      2 + 1 + 4 + 2,
+    ],
     ['six NOPs', Array(6).fill(NOP), 3],
   ]) {
     it(`takes ${cycles} for ${what}`, async () => expect(await cyclesOf(code)).to.equal(cycles));
