@@ -71,6 +71,7 @@ export class Probe {
     readonly board: string,
     readonly source: string,
     private readonly block: string,
+    private readonly location?: string,
   ) {
     this.wants = observatory.events.wants;
     this.waves = observatory.waves;
@@ -79,6 +80,11 @@ export class Probe {
   /** A probe for a device on this bus. Its diagnostics name the guest's last use of the bus. */
   child(source: string): Probe {
     return new Probe(this.observatory, this.board, source, this.block);
+  }
+
+  /** A probe whose diagnostics name this place, and not where the software now is. */
+  at(location: string | undefined): Probe {
+    return new Probe(this.observatory, this.board, this.source, this.block, location);
   }
 
   emit<Kind extends EventKind>(
@@ -134,7 +140,7 @@ export class Probe {
 
   /** Where the software last used this block. */
   locate(): string | undefined {
-    return this.observatory.locators.get(this.board)?.(this.block);
+    return this.location ?? this.observatory.locators.get(this.board)?.(this.block);
   }
 
   /** Announces a program or an erase that begins now, so that a sweep can cut the power in it. */

@@ -136,11 +136,8 @@ export class DmaCheck implements DmaWatcher {
     const { owner = 'a function' } = side.local ?? {};
     const buffer = `${hex(side.start, 8)}, in the stack frame of ${owner}, which has returned`;
     const remedy = 'make the buffer static, or wait for the transfer to end before returning';
-    this.probe.report(
-      DMA_STACK_FRAME,
-      `${this.title(transfer)} ${verb} ${buffer}; ${remedy}`,
-      owner,
-    );
+    const message = `${this.title(transfer)} ${verb} ${buffer}; ${remedy}`;
+    this.probe.at(this.starter(transfer)).report(DMA_STACK_FRAME, message, owner);
     side.local = undefined;
     // Whatever uses that memory now is not to blame for changing it.
     this.stopWatching(transfer);
@@ -176,13 +173,9 @@ export class DmaCheck implements DmaWatcher {
     for (let at = start; at < end; at++) {
       const change = transfer.changes.get(at);
       if (!change || change.before === port.ram.read(at, 1)) continue;
-      const writer = `${this.nameOf(at, 1)} was changed at ${formatTime(change.time)} by ${blame(change.frames, symbols)}`;
-      const message = `${writer}, before ${this.title(transfer)} had read it; wait for the transfer to end, or fill a second buffer`;
-      this.probe.report(
-        DMA_CHANGED_IN_FLIGHT,
-        message,
-        symbols.functionAt(change.frames[0].pc)?.name,
-      );
+      const what = `${this.nameOf(at, 1)} was changed at ${formatTime(change.time)}`;
+      const message = `${what}, before ${this.title(transfer)}, started in ${this.starter(transfer)}, had read it; wait for the transfer to end, or fill a second buffer`;
+      this.probe.at(blame(change.frames, symbols)).report(DMA_CHANGED_IN_FLIGHT, message);
       return this.stopWatching(transfer);
     }
   }
@@ -214,13 +207,12 @@ export class DmaCheck implements DmaWatcher {
   }
 
   private watchReceived(buffer: ReceiveBuffer, transfer: Transfer): void {
-    const { port } = this.core;
     const unwatch = this.watch(buffer.start, buffer.end, (address, size, write) => {
       if (write) return this.forgetReceived(buffer);
       if (buffer.read(address, size)) {
         const name = this.nameOf(buffer.start, buffer.end - buffer.start);
-        const message = `${name} is read too late by ${blame(this.frames(), this.core.symbols)}: ${this.title(transfer)} has already refilled it over data that was never read; read it sooner, or use more or larger buffers`;
-        port.probe.report(DMA_REFILLED_UNREAD, message, String(transfer.channel));
+        const message = `${name} is read too late: ${this.title(transfer)} has already refilled it over data that was never read; read it sooner, or use more or larger buffers`;
+        this.probe.at(blame(this.frames(), this.core.symbols)).report(DMA_REFILLED_UNREAD, message, String(transfer.channel));
       }
       if (buffer.isOwed) return;
       unwatch();
@@ -256,8 +248,12 @@ export class DmaCheck implements DmaWatcher {
     return unwind(port.bus, symbols, contextOf(state));
   }
 
-  private title({ channel, trigger, startedAt }: Transfer): string {
-    return `DMA channel ${channel} (${trigger && `${trigger}, `}started in ${this.core.symbols.describeAll(startedAt).at(-1)})`;
+  private title({ channel, trigger }: Transfer): string {
+    return `channel ${channel}${trigger && ` (${trigger})`}`;
+  }
+
+  private starter({ startedAt }: Transfer): string | undefined {
+    return this.core.symbols.describeAll(startedAt).at(-1);
   }
 
   private nameOf(address: number, size: number): string {

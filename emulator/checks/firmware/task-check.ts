@@ -1,3 +1,4 @@
+import type { Probe } from '../../../bus/probe.js';
 import type { Core } from '../../cpu/core.js';
 import type { TaskTexts } from '../../cpu/rtos/task-texts.js';
 import type { KernelObject } from '../../cpu/rtos/freertos.js';
@@ -71,6 +72,10 @@ export class TaskCheck {
     }
   }
 
+  private probeAt(task: Task): Probe {
+    return this.core.port.probe.at(this.texts.placeOf(task));
+  }
+
   private contender({ id, name }: Task): Contender {
     return { name, priority: this.tasks.kernel.priorityOf(id) };
   }
@@ -100,7 +105,7 @@ export class TaskCheck {
     this.reportIfLock(
       waiter,
       count,
-      wait.suspect(this.core.port.probe, this.texts.objectText(semaphore), now, remedy),
+      wait.suspect(this.probeAt(waiter), this.texts.objectText(semaphore), now, remedy),
     );
   }
 
@@ -130,6 +135,6 @@ export class TaskCheck {
     const waits = [...ring].map((each) => `task ${each.name} ${this.texts.activityOf(each)}`);
     const remedy =
       ring.size === 1 ? 'use a recursive mutex' : 'take the mutexes in the same order everywhere';
-    this.core.port.probe.report(TASK_DEADLOCK, `${waits.join('; ')}; ${remedy}`, first.name);
+    this.probeAt(first).report(TASK_DEADLOCK, `${waits.join('; ')}; ${remedy}`, first.name);
   }
 }

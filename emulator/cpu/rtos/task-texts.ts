@@ -2,7 +2,7 @@ import { hex } from '../../../bus/format.js';
 import type { Probe } from '../../../bus/probe.js';
 import { nameAt } from '../../formats/image/c-values.js';
 import { sourceText } from '../../formats/image/dwarf-lines.js';
-import type { Place, Symbols } from '../../formats/image/symbols.js';
+import { type Place, placeText, type Symbols } from '../../formats/image/symbols.js';
 import { isOwnCode } from '../backtrace.js';
 import type { CorePort } from '../port.js';
 import { type Frame, unwind } from '../unwind.js';
@@ -60,6 +60,13 @@ export class TaskTexts {
     const where = source ? ` (${sourceText(source)})` : '';
     const call = own > 0 ? ` in ${places[own - 1].name}` : '';
     return this.stateOf(task, call) + where;
+  }
+
+  /** The innermost place in its own code. */
+  placeOf(task: Task): string | undefined {
+    const places = this.placesOf(task);
+    const place = places.find(isOwnCode) ?? places.at(-1);
+    return place && placeText(place);
   }
 
   /** `is ready`, or `waits for queue samples`. */

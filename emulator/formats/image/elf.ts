@@ -171,8 +171,8 @@ class ElfFile {
       if ((info & 0xf) === STT_FUNC) {
         const functions = ((info >> 4) & 0xf) === STB_WEAK ? weak : strong;
         functions.push({ name: Reader.stringAt(names, at), address: (value & ~1) >>> 0, size });
-      } else if ((info & 0xf) === STT_OBJECT && size > 0) {
-        // The compiler numbers statics to keep them apart.
+      } else if ((info & 0xf) <= STT_OBJECT && size > 0) {
+        // GCC numbers statics to keep them apart, and at -O0 gives them a size but no type.
         const name = Reader.stringAt(names, at).replace(/(\.lto_priv)?\.\d+$/, '');
         objects.push({ name, address: value, size });
       }

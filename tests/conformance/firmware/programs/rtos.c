@@ -35,7 +35,7 @@ typedef struct Queue {
 } Queue;
 
 Task *volatile pxCurrentTCB;
-List pxReadyTasksLists[5], xDelayedTaskList1, xSuspendedTaskList;
+static List pxReadyTasksLists[5], xDelayedTaskList1, xSuspendedTaskList;
 uint64_t ucHeap[1024];
 static uint32_t ticks, used = 64;
 
