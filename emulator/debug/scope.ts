@@ -77,6 +77,7 @@ export class Scope {
 
   register(name: string | undefined): NamedRegister & { chip: Chip } {
     const { chip, rest } = this.split(name);
+    if (this.firmwareOn(chip)) this.block(qualify(chip.name, /^\w*/.exec(rest)?.[0] ?? ''));
     return { chip, ...findRegister(chip, rest) };
   }
 

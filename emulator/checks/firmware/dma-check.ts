@@ -212,7 +212,9 @@ export class DmaCheck implements DmaWatcher {
       if (buffer.read(address, size)) {
         const name = this.nameOf(buffer.start, buffer.end - buffer.start);
         const message = `${name} is read too late: ${this.title(transfer)} has already refilled it over data that was never read; read it sooner, or use more or larger buffers`;
-        this.probe.at(blame(this.frames(), this.core.symbols)).report(DMA_REFILLED_UNREAD, message, String(transfer.channel));
+        this.probe
+          .at(blame(this.frames(), this.core.symbols))
+          .report(DMA_REFILLED_UNREAD, message, String(transfer.channel));
       }
       if (buffer.isOwed) return;
       unwatch();

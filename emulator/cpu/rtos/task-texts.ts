@@ -56,7 +56,7 @@ export class TaskTexts {
   activityOf(task: Task): string {
     const places = this.placesOf(task);
     const own = places.findIndex(isOwnCode);
-    const source = places.at(Math.max(own, 0))?.source;
+    const source = places.at(own)?.source;
     const where = source ? ` (${sourceText(source)})` : '';
     const call = own > 0 ? ` in ${places[own - 1].name}` : '';
     return this.stateOf(task, call) + where;
