@@ -33,6 +33,8 @@ export interface ChipFrame {
   readonly summaries: (() => string[])[];
   /** While one is true, a run whose guest has returned goes on, so that the last bits get out. */
   readonly stillSending: (() => boolean)[];
+  /** While one is true, a block has work that a device may yet let it do. */
+  readonly heldUp: (() => boolean)[];
   /** The models of a block, which is installed first if it has not been. */
   get<Models, Options extends Shape>(block: Block<Models, Options>): Models;
   /** What the scenario says about a block. */

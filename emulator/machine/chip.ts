@@ -65,6 +65,7 @@ export class Chip implements ChipFrame, Hardware {
   readonly controls: Record<string, Control> = {};
   readonly summaries: (() => string[])[] = [];
   readonly stillSending: (() => boolean)[] = [];
+  readonly heldUp: (() => boolean)[] = [];
 
   private readonly installed = new Map<Block, unknown>();
   private readonly usersBlocks = new Set<string>();

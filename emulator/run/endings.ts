@@ -98,7 +98,8 @@ export class Endings {
     if (!stuck && !ended) return;
     const deviceIsAtWork = machine.scheduler.pending().some(({ owner }) => owner === 'device');
     // A device may be holding up a transfer, and about to let it go on.
-    if (deviceIsAtWork && machine.sending) return;
+    const heldUp = machine.boards.some(({ chip }) => chip.heldUp.some((isHeld) => isHeld()));
+    if (deviceIsAtWork && (machine.sending || heldUp)) return;
     if (stuck) return this.endAsHung(this.deadlock);
     machine.control.end('failed', this.outcomeAtRest('the software has ended').reason);
   }

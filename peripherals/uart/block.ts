@@ -27,6 +27,7 @@ function installUart(chip: ChipFrame, name: UartName): Uart {
   }
   chip.mount(name, uart);
   chip.stillSending.push(() => uart.sending);
+  chip.heldUp.push(() => uart.hasUnsent);
   chip.onFinish(() => uart.finish());
   return uart;
 }

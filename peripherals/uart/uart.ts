@@ -79,6 +79,10 @@ export class Uart {
     return this.tx.sending;
   }
 
+  get hasUnsent(): boolean {
+    return this.tx.unsent > 0;
+  }
+
   /** Reports the bursts that the end of the run has cut into. */
   finish(): void {
     if (!this.everSent && this.tx.fifo.count > 0) {

@@ -25,6 +25,7 @@ export function watchWork(
 ): void {
   const on = (board: string): string => board && ` on ${board}`;
   const lines = new LineSplitter((board, line) => {
+    if (line.trim() === '') return;
     const shape = shorten(line, 60).replace(/-?\b[a-z]*\d\w*/gi, '#');
     onWork({ kind: 'line', text: `prints ${JSON.stringify(shape)}${on(board)}` });
   });

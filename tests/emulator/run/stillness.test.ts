@@ -4,6 +4,7 @@ import { BASE, createHwi, createSemaphore, createTimer, usleep, write32 } from '
 import { I2C_init, I2C_open, I2C_transfer } from 'tickwire/ti/drivers';
 import { MS, SECOND, US } from '../../../scheduler/time.js';
 import { rejectionOf } from '../../support/run.js';
+import { open, write } from '../../support/uart.js';
 import * as a from '../cpu/support.js';
 
 const FURTHEST_US = 0xffbf_ffff;
@@ -119,6 +120,23 @@ describe('beside a device that ticks for ever', () => {
     const guest = () => createTimer(() => console.log('late')).start(500_000);
     const { status } = await beside({ guest, steps: [{ 'wait-serial': 'late' }] });
     expect(status).to.equal('passed');
+  });
+
+  it('a write that a device holds back with CTS is no deadlock', async () => {
+    function model({ after, setReady }) {
+      after(0, () => setReady(false));
+      after(50 * MS, () => setReady(true));
+      return {};
+    }
+    const { status, time } = await simulate({
+      async guest() {
+        const handle = open({ hwFlowControl: true });
+        await usleep(10);
+        await write(handle, 'more than the FIFO holds');
+      },
+      devices: [{ type: 'custom', bus: 'uart0', flowControl: true, model }],
+    });
+    expect([status, time > 50 * MS]).to.eql(['passed', true]);
   });
 
   it('a transfer that a device holds up is no deadlock', async () => {
