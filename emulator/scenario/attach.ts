@@ -103,7 +103,6 @@ export async function attachDevice(
     source,
     writesFiles: machine.writesFiles,
     loadModule,
-    unfinished: () => !machine.boards.every(({ guest }) => guest.returned),
   };
   const device = await type.attach(deviceContext(site, options), site);
   board.fit(footprint, device);

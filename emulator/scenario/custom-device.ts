@@ -11,6 +11,7 @@ import type { Device } from '../../peripherals/devices/device.js';
 import type { Shape } from '../../peripherals/fields.js';
 import type { I2cDevice } from '../../peripherals/i2c/public.js';
 import type { SpiDevice } from '../../peripherals/spi/public.js';
+import { watchSdStartUp } from '../../peripherals/spi/sd-start-up.js';
 import type { UartDevice } from '../../peripherals/uart/public.js';
 import * as f from '../input/fields.js';
 import { InputError } from '../input/input-error.js';
@@ -109,7 +110,7 @@ function checkPinNames({ footprint, source, bus }: ScenarioSite): void {
 function custom<Face extends Device>(
   socket: (part: Part<Shape, DeviceContext, Face>) => DeviceType,
   summary: string,
-  face: (device: Face, guarded: Guard, model: Source) => Face,
+  face: (device: Face, guarded: Guard, model: Source, context: DeviceContext) => Face,
 ): DeviceType {
   const typeWith = (create: (context: DeviceContext) => Promise<Face>): DeviceType =>
     socket({ type: 'custom', summary, pinNames: 'any', options: customFields, create });
@@ -122,7 +123,7 @@ function custom<Face extends Device>(
       await typeWith(async (context) => {
         device = await build(context as DeviceContext<CustomOptions>, site);
         checkPinNames(site);
-        return face(device as Face, guardOf(site), site.source.at('model'));
+        return face(device as Face, guardOf(site), site.source.at('model'), context);
       }).attach(entry, site);
       return device;
     },
@@ -191,7 +192,9 @@ function pinFace(device: Device, _: Guard, model: Source): Device {
 
 export const CUSTOM_DEVICES: readonly DeviceType[] = [
   custom<I2cDevice>(i2cPart, 'An I2C device of your own.', i2cFace),
-  custom<SpiDevice>(spiPart, 'An SPI device of your own.', spiFace),
+  custom<SpiDevice>(spiPart, 'An SPI device of your own.', (device, guarded, model, context) =>
+    watchSdStartUp(spiFace(device, guarded, model), context),
+  ),
   custom<UartDevice>(uartPart, 'A serial device of your own.', uartFace),
   custom<Device>(pinPart, 'A device of your own that has pins and no bus.', pinFace),
 ];

@@ -26,8 +26,6 @@ export interface ScenarioSite extends Site {
   readonly source: Source;
   readonly writesFiles: boolean;
   readonly loadModule: ModuleLoader;
-  /** Whether some software has yet to finish. */
-  unfinished(): boolean;
 }
 
 /** The context of the device at `site`, whose `options` stand at `optionsAt`. */
@@ -40,7 +38,7 @@ export function deviceContext<Options>(
   const { scheduler } = chip;
   const name = probe.source;
   const at = (key: OptionKey): Source => optionsAt.at(...[key].flat());
-  const onFinish = (action: () => void): void => chip.onFinish(action);
+  const onFinish = (action: (cutShort: boolean) => void): void => chip.onFinish(action);
   const files = deviceFiles({ ...site, onFinish });
   const random = chip.random.fork(name);
   const readings = new Map<string, Reading>();
@@ -81,7 +79,7 @@ export function deviceContext<Options>(
     },
     report: (type, message, key, time) => probe.report(type, message, key, time),
     suspect: (type, message) => probe.suspect(type, message),
-    onFinish: (action) => onFinish(() => action(site.unfinished())),
+    onFinish,
     storing: (what, duration) => probe.storing(what, requireTime('storing', duration)),
     summarize: (lines) => void chip.summaries.push(lines),
     parse: (key, field, value) => at(key).parse(field(FIELD_KIT) as Field<never>, value),

@@ -34,7 +34,8 @@ const I2C_LINK = defineLinkType({
   options: () => ({}),
   connect(ends, _, source) {
     const [first, ...others] = ends.map(({ chip, port }, index) => {
-      const { i2c } = chip.get(I2C);
+      const { i2c, pins } = chip.get(I2C);
+      pins.expect();
       const at = source.at('connect', index);
       if (!I2C_BUSES.includes(port)) at.reject(`the chip has no ${port}, only i2c0`);
       if (i2c.bus.monitor.taps.length > 1) at.reject('it is linked already; list all in one link');

@@ -86,6 +86,12 @@ export class Board {
     this.footprints.set(footprint.name, footprint);
   }
 
+  /** These pins are wired to a device as the wires of `bus`. */
+  reserve(bus: string, pins: Readonly<Record<string, number | undefined>>): void {
+    for (const [wire, pin] of Object.entries(pins))
+      this.chip.get(GPIO).wired.add(`${bus}_${wire} ${pin}`);
+  }
+
   find(name: string, refuse: (why: string) => never): Footprint {
     const others = [...this.footprints.keys()].join(', ');
     return (

@@ -6,7 +6,7 @@ import { OutsideController } from '../i2c/outside-controller.js';
 import type { PinPair } from '../i2c/pins.js';
 import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import type { Attachment } from '../i2c/targets.js';
-import type { Footprint } from './board.js';
+import { BOARD, type Footprint } from './board.js';
 import { type DeviceContext, requireTime } from './context.js';
 import type { DeviceType, Part, Site } from './device-type.js';
 import {
@@ -106,6 +106,17 @@ export function plugIntoI2c(
   const attachment = { name, address, tenBit, device, reachable, probe: site.probe };
   attachments.set(site.footprint, attachment);
   targets.all.push(attachment);
+  if (!behind) block.pins.expect(pins);
+  if (pins) {
+    site.chip.get(BOARD).reserve('i2c0', pins);
+    context.summarize(() =>
+      targets.wasMissed(attachment)
+        ? [
+            `${name}: never reached: it is wired to dio${pins.scl} and dio${pins.sda}, and i2c0 was last on ${block.pins.place}`,
+          ]
+        : [],
+    );
+  }
   return device;
 }
 

@@ -1,7 +1,10 @@
 import type { ChipFrame } from '../block.js';
 import type { FieldKit, Shape, ValuesOf } from '../fields.js';
+import { GPIO } from '../gpio/block.js';
 import type { Pin } from '../gpio/pin.js';
 import { SPI, SPI_BUSES, type SpiBus } from '../spi/block.js';
+import { HandClocking } from '../spi/by-hand.js';
+import { DATA_LINES, Leads } from '../spi/leads.js';
 import type { SpiDevice, SpiDeviceContext } from '../spi/public.js';
 import type { Spi } from '../spi/spi.js';
 import { Target, type TargetDevice } from '../spi/target.js';
@@ -9,7 +12,7 @@ import type { SpiWire } from '../spi/wire.js';
 import { BOARD } from './board.js';
 import type { DeviceContext } from './context.js';
 import type { DeviceType, Part, Site } from './device-type.js';
-import { coldStartField, netField, type PinNames, pinsField } from './wiring.js';
+import { busPin, coldStartField, netField, type PinNames, pinsField } from './wiring.js';
 
 export const spiOf = (chip: ChipFrame, bus: string): Spi => chip.get(SPI)[bus as SpiBus];
 
@@ -78,5 +81,38 @@ export function plugIntoSpi(
   const target = new Target(context.name, device, probe);
   wire.attach(target);
   if ((cs ?? pins?.cs) !== undefined) selectByPin(wire, target, chip, footprint.pin('cs', cs).pin);
+  joinPads(context, site, target);
   return device;
+}
+
+/** Leads a target's clock and data through the chip's pads: its own pins, or the board's usual ones. */
+function joinPads(context: DeviceContext<Place>, { chip, bus, probe }: Site, target: Target): void {
+  const { ioc } = chip.get(GPIO);
+  const { wire, pads } = spiOf(chip, bus);
+  const routes = pads.controller;
+  const given = {
+    sclk: busPin(context, 'sclk'),
+    pico: busPin(context, 'pico'),
+    poci: busPin(context, 'poci'),
+  };
+  const named = Object.values(given).filter((pin) => pin !== undefined);
+  if (new Set(named).size < named.length) context.reject('pins', 'sclk, pico and poci must differ');
+  const follow = (): void => {
+    const leads = new Leads(ioc, probe, routes, given);
+    wire.change(() => (target.leads = leads.whole ? undefined : leads));
+  };
+  if (named.length > 0) {
+    for (const line of DATA_LINES) routes[line].watch(follow);
+    follow();
+    chip.get(BOARD).reserve(bus, given);
+  }
+  const {
+    sclk = routes.sclk.usualPin,
+    pico = routes.pico.usualPin,
+    poci = routes.poci.usualPin,
+  } = given;
+  const pins = { sclk, pico, poci };
+  const select = target.pinAsserted === undefined ? routes.cs.usualPin : undefined;
+  const used = (): void => chip.get(BOARD).reserve(bus, { ...pins, cs: select });
+  new HandClocking({ scheduler: chip.scheduler, ioc, probe, wire, pins, select, used }, target);
 }

@@ -1,5 +1,7 @@
 import { equipment } from '../board/device-type.js';
-import { lineOf, uartWiringFields, wiresOf } from '../board/uart-socket.js';
+import { uartOf, uartWiringFields, wiresOf } from '../board/uart-socket.js';
+import { GPIO } from '../gpio/block.js';
+import { jumperByHand } from '../gpio/jumper.js';
 import { UART_NAMES } from '../uart/block.js';
 
 export const UART_LOOPBACK = equipment({
@@ -8,8 +10,10 @@ export const UART_LOOPBACK = equipment({
   buses: UART_NAMES,
   options: (f) => uartWiringFields(f),
   attach(context, site) {
-    const line = lineOf(site.chip, site.bus);
+    const { line, routes } = uartOf(site.chip, site.bus);
     line.feed(line, wiresOf(context, site));
+    const { tx = routes.tx.usualPin, rx = routes.rx.usualPin } = context.options.pins ?? {};
+    jumperByHand(site.chip.get(GPIO).ioc, context.name, tx as number, rx as number);
     return {};
   },
 });

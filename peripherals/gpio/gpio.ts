@@ -5,6 +5,7 @@ import type { Inspection } from '../devices/device.js';
 import { EventFlags } from '../system/flags.js';
 import type { Ioc } from './ioc.js';
 import { MOST_PINS } from './ioc-registers.js';
+import type { MissedEdges } from './missed-edges.js';
 import { byteViewName, GPIO_REGISTERS } from './registers.js';
 
 const { DIOSEL, EVTEN } = GPIO_REGISTERS.EVTCFG.fields;
@@ -12,6 +13,7 @@ const { DIOSEL, EVTEN } = GPIO_REGISTERS.EVTCFG.fields;
 interface GpioPort {
   probe: Probe;
   ioc: Ioc;
+  missed: MissedEdges;
   pinCount: number;
   irq: Line;
   standby: Line;
@@ -25,6 +27,7 @@ export class Gpio {
 
   private out = 0;
   private enabled = 0;
+  private unmasked = 0;
   private readonly allPins: number;
   private readonly edges: EventFlags;
   /** Edges that came in standby on pins that may not wake the chip. They wait for it to wake. */
@@ -32,7 +35,10 @@ export class Gpio {
 
   constructor(private readonly port: GpioPort) {
     this.allPins = 2 ** port.pinCount - 1;
-    this.edges = new EventFlags(port.irq, this.allPins);
+    this.edges = new EventFlags(port.irq, this.allPins, () => this.followInterrupts());
+    port.ioc.onConfigure((pin) => {
+      if (((this.edges.mask & ~this.edges.raised) >> pin) & 1) port.missed.armed(pin);
+    });
     this.registers = new RegisterFile(GPIO_REGISTERS, port.probe, this.hooks());
     port.ioc.onEdge = (pin, wakes) => this.edge(pin, wakes);
     port.standby.watch(() => {
@@ -46,6 +52,7 @@ export class Gpio {
     this.setOutputs(0, 0);
     this.edgesInStandby = 0;
     this.edges.reset();
+    this.port.missed.reset();
   }
 
   inspect(): Inspection {
@@ -78,19 +85,39 @@ export class Gpio {
       DOESET31_0: { write: (bits) => setEnabled(this.enabled | bits) },
       DOECLR31_0: { write: (bits) => setEnabled(this.enabled & ~bits) },
       DOETGL31_0: { write: (bits) => setEnabled(this.enabled ^ bits) },
-      DIN31_0: steady(() => ioc.inputs),
+      DIN31_0: { ...steady(() => ioc.inputs), read: () => this.readInputs(0, MOST_PINS) },
     };
     for (const prefix of ['DOUT', 'DOUTTGL', 'DOE', 'DIN']) {
       const { value, write } = hooks[`${prefix}31_0`];
       for (let first = 0; first < MOST_PINS; first += 4) {
         hooks[byteViewName(prefix, first)] = {
           ...(value && steady(() => bitsToBytes(value() >>> first))),
+          read:
+            prefix === 'DIN' ? () => bitsToBytes(this.readInputs(first, 4) >>> first) : undefined,
           write: (bytes, _, lanes) =>
             write?.(bytesToBits(bytes) << first, 0, bytesToBits(lanes) << first),
         };
       }
     }
     return hooks;
+  }
+
+  private readInputs(first: number, count: number): number {
+    const { ioc, missed } = this.port;
+    while (ioc.beforeRead.length > 0) ioc.beforeRead.pop()?.();
+    missed.noticed(first, count);
+    return ioc.inputs;
+  }
+
+  private followInterrupts(): void {
+    const { mask, raised } = this.edges;
+    const fresh = mask & ~this.unmasked;
+    this.unmasked = mask;
+    for (let pins = fresh | (mask & raised); pins !== 0; pins &= pins - 1) {
+      const pin = 31 - Math.clz32(pins & -pins);
+      if ((raised >> pin) & 1) this.port.missed.noticed(pin, 1);
+      else this.port.missed.armed(pin);
+    }
   }
 
   private setOutputs(out: number, enabled: number): void {

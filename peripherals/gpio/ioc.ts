@@ -10,6 +10,8 @@ import { type Drive, type LazySource, Pin, PinDriver } from './pin.js';
 
 const { DIOSEL, EVTEN, EVTIFG } = IOC_REGISTERS.EVTCFG.fields;
 
+const INVERSE: Partial<Record<Drive, Drive>> = { low: 'high', high: 'low', 'pull-up': 'pull-down' };
+
 interface IocPort {
   scheduler: Scheduler;
   probe: Probe;
@@ -36,6 +38,21 @@ interface Pad {
   gpio: Drive;
 }
 
+/** How a pad is set up. */
+export interface PadSettings {
+  /** A function, `gpio`, `analog` or `other`. */
+  readonly use: string;
+  readonly input: boolean;
+  readonly inverted: boolean;
+  /** The level that it leaves to a pull: 1 for open drain, and 0 for open source. */
+  readonly releases: 0 | 1 | undefined;
+  readonly pull: 'up' | 'down' | undefined;
+  /** A mask of `EDGE`. */
+  readonly edges: number;
+  /** False while it is as a reset leaves it. */
+  readonly touched: boolean;
+}
+
 /** The I/O controller: it owns the pins, and decides which block each one serves. */
 export class Ioc {
   readonly registers: RegisterFile;
@@ -44,6 +61,11 @@ export class Ioc {
   /** Set by the GPIO block. */
   onEdge: (pin: number, wakes: boolean) => void = () => undefined;
 
+  /** Each runs once, before software next reads the inputs. */
+  readonly beforeRead: (() => void)[] = [];
+
+  private readonly configWatchers: ((pin: number) => void)[] = [];
+  private readonly padWatchers: ((() => void)[] | undefined)[] = [];
   private latched = false;
   private readonly pads: Pad[] = [];
   /** The pads that detect the edges of a block's function. */
@@ -93,6 +115,42 @@ export class Ioc {
 
   isInput(pin: number): boolean {
     return this.pads[pin].config.has(IOC.INPEN);
+  }
+
+  settings(pin: number): PadSettings {
+    const { config, use, gpio } = this.pads[pin];
+    const mode = modeOf(config);
+    const pull = config.get(IOC.PULLCTL);
+    return {
+      use,
+      input: config.has(IOC.INPEN),
+      inverted: (mode & IO_MODE.inverted) !== 0,
+      releases: mode & IO_MODE.openDrain ? 1 : mode & IO_MODE.openSource ? 0 : undefined,
+      pull: pull === PULL.up ? 'up' : pull === PULL.down ? 'down' : undefined,
+      edges: config.get(IOC.EDGEDET),
+      touched: config.value !== 0 || gpio !== 'off',
+    };
+  }
+
+  /** Whether software drives a pin by hand, as a GPIO output. */
+  isOutput(pin: number): boolean {
+    const { use, gpio } = this.pads[pin];
+    return use === 'gpio' && gpio !== 'off';
+  }
+
+  /** What the chip itself does to a pin. */
+  driveOf(pin: number): Drive {
+    return this.pads[pin].driver.drive;
+  }
+
+  /** Calls `watcher` after any pad's settings are written. */
+  onConfigure(watcher: (pin: number) => void): void {
+    this.configWatchers.push(watcher);
+  }
+
+  /** Calls `watcher` after one pad's settings or its GPIO output have changed. */
+  watchPad(pin: number, watcher: () => void): void {
+    (this.padWatchers[pin] ??= []).push(watcher);
   }
 
   /** The lowest pin that carries a function. */
@@ -149,6 +207,7 @@ export class Ioc {
   setGpioOutput(pin: number, drive: Drive): void {
     this.pads[pin].gpio = drive;
     this.drive(this.pads[pin]);
+    this.padWatchers[pin]?.forEach((watcher) => watcher());
   }
 
   /** Latched pads keep their drive and pull, whatever the blocks do. */
@@ -185,6 +244,8 @@ export class Ioc {
     pad.driver.source?.watchersChanged();
     if (pad.use !== use) for (const name of [use, pad.use]) this.updateInput(name);
     if (pad.use !== use) for (const watcher of this.muxWatchers) watcher(number);
+    for (const watcher of this.configWatchers) watcher(number);
+    this.padWatchers[number]?.forEach((watcher) => watcher());
   }
 
   private changeSource(pad: Pad, before: string): void {
@@ -210,8 +271,7 @@ export class Ioc {
     if (this.latched) return;
     const mode = modeOf(config);
     let drive = use === 'gpio' ? gpio : (this.outputs.get(use)?.drive ?? 'off');
-    if (mode & IO_MODE.inverted)
-      drive = drive === 'low' ? 'high' : drive === 'high' ? 'low' : drive;
+    if (mode & IO_MODE.inverted) drive = INVERSE[drive] ?? drive;
     const released = mode & IO_MODE.openDrain ? 'high' : mode & IO_MODE.openSource ? 'low' : 'off';
     if (drive === released || drive === 'off') {
       const pull = config.get(IOC.PULLCTL);

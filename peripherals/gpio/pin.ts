@@ -1,4 +1,4 @@
-import type { Line } from '../../bus/line.js';
+import { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import type { Level, Signal } from '../../bus/waves.js';
 import { PIN_CONTENTION } from './diagnostics.js';
@@ -11,6 +11,9 @@ export interface LazySource {
   catchUp(): void;
   watchersChanged(): void;
 }
+
+/** The `need` of a watcher that follows only what software does by hand. */
+export const noTimerEdges = (): Line => new Line();
 
 /** One party's hold on a pin: the chip's own pad, a device, a bus. */
 export class PinDriver {
@@ -37,6 +40,9 @@ interface Net {
 
 /** A pin of the chip or of a device, seen from outside. One that nothing drives or pulls keeps its last level. */
 export class Pin {
+  /** When its level last changed. */
+  changedAt = 0;
+
   private shown: Level = 0;
   /** For each watcher, whether it needs every edge. */
   private readonly needs: (Line | undefined)[] = [];
@@ -79,6 +85,11 @@ export class Pin {
 
   get floating(): boolean {
     return this.net.drivers.every(({ drive }) => drive === 'off');
+  }
+
+  /** Whether some party does this to its net. */
+  has(drive: Drive): boolean {
+    return this.net.drivers.some((driver) => driver.drive === drive);
   }
 
   /** Who drives or pulls it, for the debugger. */
@@ -161,7 +172,8 @@ export class Pin {
     if (level === this.shown) return;
     const { probe, watchers } = this;
     this.shown = level;
-    this.signal?.draw(this.now(), level);
+    this.changedAt = this.now();
+    this.signal?.draw(this.changedAt, level);
     if (probe.wants.pin && this.number !== undefined)
       probe.emit('pin', { pin: this.number, level });
     for (let i = 0; i < watchers.length; i++) watchers[i](level);

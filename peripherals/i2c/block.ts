@@ -1,4 +1,5 @@
 import { defineBlock } from '../block.js';
+import { BOARD } from '../board/board.js';
 import { I2c } from './i2c.js';
 import { I2cPins } from './pins.js';
 import { GPIO } from '../gpio/block.js';
@@ -54,6 +55,11 @@ export const I2C = defineBlock({
       i2c.controller.finishRun(cutShort);
       i2c.bus.finish();
     });
-    return { i2c, pins: new I2cPins(chip.get(GPIO).ioc, i2c) };
+    const { ioc, route } = chip.get(GPIO);
+    const routes = { scl: route('i2c0', 'scl', 'shared'), sda: route('i2c0', 'sda', 'shared') };
+    const pins = new I2cPins(ioc, i2c, routes, chip.optionsOf(BOARD).pullUps);
+    chip.resets.supply.watch(() => pins.powerLost());
+    chip.onFinish((cutShort) => pins.finishRun(cutShort));
+    return { i2c, pins };
   },
 });

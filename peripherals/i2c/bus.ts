@@ -54,7 +54,10 @@ export class I2cBus {
   /** Called as a controller begins its START, when another may still join and compete. */
   readonly startWatchers: (() => void)[] = [];
 
-  private readonly faults: BusFaults;
+  readonly faults: BusFaults;
+  /** Takes the next `answer`, for a transfer that is driven by hand. */
+  awaitsAnswer: ((value: number) => void) | undefined = undefined;
+
   private readonly timer: Timer;
   /** Several only while they have all sent the same bits. The first sets the pace. */
   private owners: Initiator[] = [];
@@ -111,6 +114,7 @@ export class I2cBus {
   request(initiator: Initiator, step: Step, value = 0): void {
     initiator.step = step;
     initiator.value = value;
+    if (step !== 'stop' && step !== 'release') initiator.tap?.checkPins();
     if (step === 'start' && !this.owns(initiator)) {
       const competes = this.phase === 'start' && !this.started;
       (competes ? this.owners : this.waiting).push(initiator);
@@ -192,8 +196,16 @@ export class I2cBus {
     this.deferred = true;
   }
 
+  /** Gives and forgets whether `defer` has been called. */
+  takeDeferral(): boolean {
+    const { deferred } = this;
+    this.deferred = false;
+    return deferred;
+  }
+
   /** The byte that a deferred `read` sends, or ACK or NACK for a deferred `write`. */
   answer(value: number): void {
+    if (this.awaitsAnswer) return this.awaitsAnswer(value);
     if (this.phase !== 'decide' && this.phase !== 'fetch') return;
     this.noteStretch(this.scheduler.now - this.drawnUntil);
     if (this.phase === 'decide') return this.beginAck(value === ACK);

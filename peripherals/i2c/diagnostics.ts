@@ -65,3 +65,19 @@ export const I2C_CLOCK_STOPPED: DiagnosticType = {
   remedy:
     'Hold the constraint that disallows standby until the STOP is out, and for as long as the target listens.',
 };
+
+export const I2C_NO_PULL_UP: DiagnosticType = {
+  code: 'i2c-no-pull-up',
+  severity: 'warning',
+  meaning:
+    "The board has no resistors on SCL and SDA and the pins' own pull-ups are off, so the lines never rise and no transfer can start.",
+  remedy: 'Turn on the pull-ups of both pins, or fit resistors.',
+};
+
+export const I2C_STRETCH_IGNORED: DiagnosticType = {
+  code: 'i2c-stretch-ignored',
+  severity: 'warning',
+  meaning:
+    'Software that drives SCL by hand went on while a target held it low, so the target missed those clocks.',
+  remedy: 'After releasing SCL, wait until it reads high.',
+};

@@ -18,6 +18,9 @@ export class HeldLines {
   sclHolder = '';
   wedge: Wedge | undefined = undefined;
 
+  /** The lines that are low at the pins, through something that is no part of the bus. */
+  readonly atPins = { scl: new Set<object>(), sda: new Set<object>() };
+
   private sdaFreeAt = 0;
   private readonly timer: Timer;
 
@@ -33,10 +36,19 @@ export class HeldLines {
   }
 
   get sclLow(): boolean {
-    return this.scheduler.now < this.sclFreeAt;
+    return this.holdsScl || this.atPins.scl.size > 0;
   }
 
   get sdaLow(): boolean {
+    return this.holdsSda || this.atPins.sda.size > 0;
+  }
+
+  /** Whether a target or a fault holds it. */
+  get holdsScl(): boolean {
+    return this.scheduler.now < this.sclFreeAt;
+  }
+
+  get holdsSda(): boolean {
     const { wedge } = this;
     if (this.scheduler.now < this.sdaFreeAt) return true;
     if (wedge === undefined || wedge.target?.reachable() === false) return false;

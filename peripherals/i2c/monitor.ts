@@ -20,6 +20,8 @@ export class Tap {
   readonly site: FaultSite;
   /** What the software has said that it means to write in this transfer. Firmware does not say. */
   intended: Uint8Array | undefined = undefined;
+  /** The block is about to use its pins. */
+  checkPins: () => void = () => undefined;
 
   constructor(
     readonly probe: Probe,
@@ -40,12 +42,14 @@ export class Monitor {
 
   private readonly probe: Probe;
   private transfer: EventDetails['transfer'] = { start: 0, written: [], read: [], status: 'ok' };
-  private readonly stretches = new Map<string, { count: number; longest: number }>();
+  private readonly stretches: Map<string, { count: number; longest: number }>;
   private countedUntil = 0;
   private losers: readonly (Tap | undefined)[] = [];
 
-  constructor(tap: Tap) {
-    this.taps = [tap];
+  /** Software that drives the lines by hand has a monitor of its own, which shares the bus's records. */
+  constructor(tap: Tap, shared?: Monitor) {
+    this.taps = shared?.taps ?? [tap];
+    this.stretches = shared?.stretches ?? new Map();
     this.probe = tap.probe;
   }
 

@@ -95,6 +95,7 @@ export class Target implements Attachment, I2cDevice {
       return false;
     }
     this.port.cells.TACKCTL.set(TACKCTL.WRITING, !read);
+    this.port.tap.checkPins();
     this.firstByte = true;
     this.raise(TRIS.STARTRIS.mask);
     return true;

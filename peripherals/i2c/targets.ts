@@ -14,6 +14,7 @@ export class Targets {
 
   private readonly everAddressed = new Set<Attachment>();
   private readonly suspicions = new Map<Attachment, () => void>();
+  private readonly everMissed = new Set<number | undefined>();
   private lastMissed = -1;
 
   present(target: Attachment, now: number): boolean {
@@ -61,11 +62,17 @@ export class Targets {
   missed(address: number, probe: Probe): void {
     const scanning = address === this.lastMissed + 1 && address > 0;
     this.lastMissed = address;
+    this.everMissed.add(address);
     const meant = this.all.find((target) => ((target.address ?? NaN) * 2) % 128 === (address & ~1));
     if (!meant || meant.tenBit || scanning || this.suspicions.has(meant)) return;
     const given = hex((meant.address as number) * 2 + (address & 1));
     const message = `nothing answers at ${hex(address)}, where the 8-bit address ${given} leads; ${answersAt(meant)}`;
     this.suspicions.set(meant, probe.suspect(I2C_ADDRESS_SHIFTED, message));
+  }
+
+  /** Whether its address has been sent, and has never found it. */
+  wasMissed(target: Attachment): boolean {
+    return this.everMissed.has(target.address) && !this.everAddressed.has(target);
   }
 
   reportSuspicions(): void {

@@ -1,4 +1,6 @@
 import { defineBlock } from '../block.js';
+import { GPIO } from '../gpio/block.js';
+import { I2sPads } from './pads.js';
 import { I2s } from './i2s.js';
 import { formatFrequency } from '../../scheduler/time.js';
 import { POWER } from '../power/block.js';
@@ -38,6 +40,8 @@ export const I2S = defineBlock({
     // Firmware chooses its clock in CKMD.
     const boardHz = (): number => chip.get(POWER).ckmd.audioHz ?? audioHz;
     const i2s = new I2s({ scheduler, bus, irq, boardHz, probe: chip.probe('i2s0') });
+    const pads = new I2sPads(i2s.wire, (wire, use) => chip.get(GPIO).route('i2s0', wire, use));
+    i2s.wire.onStart = (start) => pads.check(start);
     const gate = chip.gate('i2s0');
     chip.mount('i2s0', i2s);
 

@@ -56,6 +56,7 @@ export class I2sWire {
   cycle = -1;
   /** The chip's input pins, a bit for each. */
   inputPins = 0;
+  onStart: (start: StreamStart) => void = () => undefined;
 
   /** The chip comes first. */
   private readonly parties: Party[] = [];
@@ -103,6 +104,7 @@ export class I2sWire {
   }
 
   announceStart(start: StreamStart): void {
+    this.onStart(start);
     for (const party of this.parties) party.streamStarted?.(start);
   }
 

@@ -1,4 +1,5 @@
 import { type ChipFrame, defineBlock } from '../block.js';
+import { SpiPads } from './pads.js';
 import { SPI_REGISTERS } from './registers.js';
 import { Spi } from './spi.js';
 import { DMA } from '../dma/block.js';
@@ -26,6 +27,7 @@ function install(chip: ChipFrame, name: SpiBus): Spi {
   const spi = new Spi({
     clockHz: clocks.peripheral,
     scheduler,
+    pads: new SpiPads((wire, use) => chip.get(GPIO).route(name, wire, use)),
     bus,
     standby,
     gate,

@@ -53,11 +53,14 @@ export class Frame {
     if (left === 0) return;
     const time = this.clock.at(this.firstTick + 2 * this.bitsDone);
     for (let i = 0; i < listeners.length; i++) {
-      listeners[i].prepare(format, time, this.clock.hz);
+      listeners[i].prepare(listeners[i].leads?.format(format) ?? format, time, this.clock.hz);
       count = Math.min(count, listeners[i].bitsLeft);
     }
     let poci = looped ? this.pico >>> (left - count) : -1;
-    for (let i = 0; i < listeners.length; i++) poci &= listeners[i].output(count);
+    for (let i = 0; i < listeners.length; i++) {
+      const bits = listeners[i].output(count);
+      poci &= listeners[i].leads?.poci(bits, count) ?? bits;
+    }
     this.stretch = count;
     this.stretchPoci = (poci ^ (this.pociFlips >>> (left - count))) & lowBits(count);
   }
@@ -74,7 +77,9 @@ export class Frame {
     this.picoLevel = bits & 1;
     this.poci = (this.poci << count) | (this.stretchPoci >>> this.stretch);
     this.stretchPoci &= lowBits(this.stretch);
-    for (let i = 0; i < listeners.length; i++) listeners[i].shift(count, bits, before, time);
+    for (let i = 0; i < listeners.length; i++) {
+      listeners[i].shift(count, listeners[i].leads?.pico(bits, count) ?? bits, before, time);
+    }
   }
 
   /** Draws the present stretch up to `time`. POCI is drawn as the controller samples it. */

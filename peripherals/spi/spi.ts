@@ -10,6 +10,7 @@ import { Controller } from './controller.js';
 import { SPI_LOST_IN_STANDBY } from './diagnostics.js';
 import { Datapath, type DatapathPort } from './datapath.js';
 import { showWord } from './format.js';
+import type { SpiPads } from './pads.js';
 import { PeripheralRole } from './peripheral.js';
 import { SPI_REGISTERS } from './registers.js';
 import { decodeSettings } from './settings.js';
@@ -23,6 +24,7 @@ const ALL_EVENTS = 2 * RIS.DMATX.mask - 1;
 export interface SpiPort extends DatapathPort {
   readonly scheduler: Scheduler;
   readonly bus: Bus;
+  readonly pads: SpiPads;
   readonly gate: Line;
   readonly standby: Line;
 }
@@ -56,6 +58,7 @@ export class Spi {
     const ownFrames = (): boolean => this.controller.clocking;
     this.peripheral = new PeripheralRole({ scheduler, standby, selected, ownFrames }, this.path);
     this.target = new Target(qualify(probe.board, probe.source), this.peripheral, probe);
+    tap.target = this.target;
     this.join(this.wire);
 
     const settle = (): void => this.controller.settle();
@@ -66,10 +69,18 @@ export class Spi {
     ] as const) {
       dma.connect({ done: () => this.path.raise(done.mask), settle: catchUp, changed: settle });
     }
+    selected.watch((on) => {
+      if (on && this.listening.level && this.path.settings.chipSelect !== 'none')
+        port.pads.peripheral.cs.check();
+    });
     gate.watch(() => this.chooseRole());
     standby.watch(() => this.chooseRole());
     probe.onWantsChange(settle);
     probe.waves.onFlush(() => this.wire.drawUntilNow());
+  }
+
+  get pads(): SpiPads {
+    return this.port.pads;
   }
 
   get sending(): boolean {
@@ -208,6 +219,8 @@ export class Spi {
     if (this.controlling) this.controller.start();
     else this.controller.stop();
     const listens = running && !controller;
+    const routes = this.port.pads[controller ? 'controller' : 'peripheral'];
+    this.tap.routes = running && !this.path.settings.internalLoop ? routes : undefined;
     if (!listens && !this.listening.level) return;
     this.wire.change(() => {
       this.peripheral.deaf = !listens;

@@ -3,6 +3,7 @@ import type { Fault, FaultSite } from '../../bus/faults.js';
 import type { BusUsage, Probe } from '../../bus/probe.js';
 import type { Signal } from '../../bus/waves.js';
 import { type Format, idlesHigh, samplesOnSecondEdge, showWord } from './format.js';
+import type { SpiRoutes } from './pads.js';
 
 /** A transfer as it goes by. Its words are kept only while someone listens. */
 export interface Transfer {
@@ -22,6 +23,10 @@ export class Tap {
   readonly cs: Signal;
   readonly usage: BusUsage;
   readonly faultSite: FaultSite;
+  /** The block as a device on the bus. */
+  target: { readonly selected: boolean } | undefined = undefined;
+  /** The ways to its pins in the role that the block has now, if it uses them. */
+  routes: SpiRoutes | undefined = undefined;
 
   constructor(
     readonly probe: Probe,

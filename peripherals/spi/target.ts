@@ -9,6 +9,7 @@ import {
   samplesOnRise,
   samplesOnSecondEdge,
 } from './format.js';
+import type { Leads } from './leads.js';
 import type { SpiDevice } from './public.js';
 
 /** What a replay and a chip in the peripheral role may add to a device's bus face. */
@@ -31,6 +32,9 @@ const MODE_0 = [0] as const;
 export class Target {
   /** Whether its own chip-select pin is low. Without one it follows the controller's. */
   pinAsserted: boolean | undefined = undefined;
+  /** Set while its pins do not all lead straight to the controller. */
+  leads: Leads | undefined = undefined;
+  onSelection: ((selected: boolean) => void) | undefined = undefined;
   /** Set by a fault. */
   gone = false;
   selected = false;
@@ -53,6 +57,15 @@ export class Target {
     private readonly probe: Probe,
   ) {}
 
+  get board(): string {
+    return this.probe.board;
+  }
+
+  /** Whether the controller's clock gets to it. */
+  get hearsClock(): boolean {
+    return !this.gone && this.leads?.clocked !== false;
+  }
+
   setSelected(selected: boolean, time: number): void {
     if (selected === this.selected) return;
     const looseBits = this.bitsLeft === 0 ? 0 : this.wordBits - this.bitsLeft;
@@ -60,6 +73,7 @@ export class Target {
     this.bitsLeft = 0;
     this.lastOut = 1;
     this.format = undefined;
+    this.onSelection?.(selected);
     if (selected) {
       this.device.select?.(time);
       return;
@@ -99,7 +113,13 @@ export class Target {
   /** Whether the frame that has just begun, and those after it, are each one word of the device. */
   takesWholeFrames({ bits }: Format): boolean {
     const aligned = this.bitsLeft === bits && this.wordBits === bits;
-    return aligned && !this.inputLags && !this.outputLags && this.device.deferrable === true;
+    return (
+      aligned &&
+      !this.leads &&
+      !this.inputLags &&
+      !this.outputLags &&
+      this.device.deferrable === true
+    );
   }
 
   private meet(format: Format, time: number): void {

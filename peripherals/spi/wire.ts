@@ -5,6 +5,7 @@ import { SPI_BUS_CONTENTION, SPI_NOTHING_SELECTED } from './diagnostics.js';
 import { type BitClock, type Format, idlesHigh, lowBits } from './format.js';
 import { Frame } from './frame.js';
 import { FrameFaults } from './frame-faults.js';
+import { checkFrame, checkWords } from './pads.js';
 import type { Tap, Transfer } from './tap.js';
 import type { Target } from './target.js';
 
@@ -169,13 +170,58 @@ export class SpiWire {
     const { bits } = frame.format;
     frame.active = false;
     this.count(1, bits, start, end);
+    this.clockBystanders(bits, end);
+    for (let i = 0; i < taps.length; i++) {
+      const { routes } = taps[i];
+      if (routes && (taps[i] === this.clocker?.tap || taps[i].target?.selected))
+        checkFrame(routes, pico, poci, bits);
+    }
+    this.show(this.clocker?.tap, start, end, bits, pico, poci);
+    return true;
+  }
+
+  /** Whether a controller or a recording has the clock. */
+  get clocked(): boolean {
+    return this.clocker !== undefined;
+  }
+
+  /** Records a frame that software has clocked by hand to `target`. */
+  countByHand(
+    target: Target,
+    start: number,
+    end: number,
+    bits: number,
+    pico: number,
+    poci: number,
+  ): void {
+    const transfer = this.transfer ?? this.beginTransfer(start, target);
+    if (this.unchecked) this.checkSelection(transfer, start);
+    this.count(1, bits, start, end);
+    this.show(
+      this.taps.find(({ probe }) => probe.board === target.board),
+      start,
+      end,
+      bits,
+      pico,
+      poci,
+    );
+  }
+
+  private show(
+    controller: Tap | undefined,
+    start: number,
+    end: number,
+    bits: number,
+    pico: number,
+    poci: number,
+  ): void {
+    const { taps } = this;
     if (taps[0].probe.wants.transfer) this.record(pico, poci);
-    if (!taps[0].probe.wants.frame) return true;
+    if (!taps[0].probe.wants.frame) return;
     for (const tap of taps) {
-      if (tap === this.clocker?.tap) tap.emitFrame(start, end, bits, pico, poci);
+      if (tap === controller) tap.emitFrame(start, end, bits, pico, poci);
       else tap.emitFrame(start, end, bits, poci, pico);
     }
-    return true;
   }
 
   /** Whether `exchange` may stand in for the frames after the one that has just begun. */
@@ -194,6 +240,8 @@ export class SpiWire {
     const mask = lowBits(bits);
     const device = this.listeners.at(0)?.device;
     const sent = this.taps[0].probe.wants.transfer ? words.slice(0, count) : undefined;
+    const routes = this.clocker?.tap?.routes;
+    if (routes) checkWords(routes.pico, words, count, bits);
     this.frame.picoLevel = words[count - 1] & 1;
     if (device === undefined) {
       for (let i = 0; i < count && this.unheard; i++)
@@ -211,7 +259,10 @@ export class SpiWire {
         words[i] = (reply ?? mask) & mask;
       }
     }
-    this.count(count, bits, clock.at(tick), clock.at(tick + 2 * bits * count));
+    const end = clock.at(tick + 2 * bits * count);
+    if (routes) checkWords(routes.poci, words, count, bits);
+    this.count(count, bits, clock.at(tick), end);
+    this.clockBystanders(count * bits, end);
     sent?.forEach((word, i) => this.record(word, words[i]));
   }
 
@@ -235,14 +286,14 @@ export class SpiWire {
     for (const target of this.targets) {
       const { device, pinAsserted } = target;
       target.setSelected(device.alwaysSelected || (pinAsserted ?? this.hardwareSelect), now);
-      if (target.selected && !target.gone && !device.deaf) listeners.push(target);
+      if (target.selected && target.hearsClock && !device.deaf) listeners.push(target);
       asserted ||= pinAsserted === true;
     }
     this.listeners = listeners;
     this.bystanders =
       this.counters.length === 0
         ? NOBODY
-        : this.counters.filter(({ selected, gone }) => !selected && !gone);
+        : this.counters.filter(({ selected, hearsClock }) => !selected && hearsClock);
     this.unchecked = true;
     this.asserted = asserted;
     const idle = !asserted && this.clocker === undefined;
@@ -259,8 +310,12 @@ export class SpiWire {
     if (this.loopback && this.looped) drivers.push(this.loopback.name);
     this.unchecked = false;
     this.unheard = undefined;
-    for (const { selected, device } of this.targets) {
-      if (selected && device.deaf) device.miss?.(time);
+    const routes = this.clocker?.tap?.routes;
+    for (const { selected, device, leads, pinAsserted } of this.targets) {
+      if (!selected) continue;
+      if (device.deaf) device.miss?.(time);
+      else if (pinAsserted === undefined && !device.alwaysSelected) routes?.cs.check();
+      if (routes && leads?.clocked === false) leads.name('sclk');
     }
     if (drivers.length > 1) {
       const message = `${drivers.join(' and ')} are selected at once and fight over POCI; give each a chip select of its own (cs: PIN) and assert one at a time`;
@@ -281,9 +336,9 @@ export class SpiWire {
     this.unheard = undefined;
   }
 
-  private beginTransfer(start: number): Transfer {
+  private beginTransfer(start: number, target = this.listeners.at(0)): Transfer {
     for (const { faultSite } of this.taps) faultSite.beginTransfer();
-    const device = (this.listeners.at(0) ?? this.loopback)?.name;
+    const device = (target ?? this.loopback)?.name;
     return (this.transfer = { start, device, written: [], read: [], frames: 0, status: 'ok' });
   }
 
@@ -295,11 +350,13 @@ export class SpiWire {
     for (const tap of this.taps) tap.endTransfer(transfer, time);
   }
 
+  private clockBystanders(count: number, time: number): void {
+    const { bystanders } = this;
+    for (let i = 0; i < bystanders.length; i++) bystanders[i].device.idleClocks?.(count, time);
+  }
+
   private count(frames: number, bits: number, start: number, end: number): void {
     (this.transfer as Transfer).frames += frames;
-    const { bystanders } = this;
-    for (let i = 0; i < bystanders.length; i++)
-      bystanders[i].device.idleClocks?.(frames * bits, end);
     for (const { usage } of this.taps) {
       usage.bytes += frames * Math.ceil(bits / 8);
       usage.busyTime += end - start;

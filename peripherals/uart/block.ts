@@ -12,7 +12,14 @@ function installUart(chip: ChipFrame, name: UartName): Uart {
   const dma = chip.get(DMA);
   const gate = chip.gate(name);
   const dataAddress = chip.description.base[name] + UART_REGISTERS.DR.offset;
+  const { route } = chip.get(GPIO);
   const uart = new Uart({
+    routes: {
+      tx: route(name, 'tx', 'out'),
+      rx: route(name, 'rx', 'in'),
+      rts: route(name, 'rts', 'out'),
+      cts: route(name, 'cts', 'in'),
+    },
     clockHz: chip.description.clocks.peripheral,
     scheduler: chip.scheduler,
     probe: chip.probe(name),

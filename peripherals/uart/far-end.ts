@@ -19,6 +19,9 @@ export interface FarEndSink {
   readonly batches?: { allowed(): boolean; receive(bytes: Uint8Array, count: number): void };
 }
 
+/** What a device follows when software works the pins by hand, and the UART has never been set. */
+const USUAL_FORMAT = new LineFormat({ baud: 115_200, dataBits: 8, parity: 'none', stopBits: 1 });
+
 /** Bytes, or the length of a break in ns. */
 type Outgoing = Uint8Array | number;
 
@@ -39,16 +42,22 @@ export class FarEnd {
     scheduler: Scheduler,
     probe: Probe,
     private readonly line: UartLine,
-    wires: Wires,
+    private readonly wires: Wires,
     private readonly options: FarEndOptions,
     sink: FarEndSink,
   ) {
+    const { hand } = wires;
     this.sender = new Sender(scheduler, probe.source, wires.rx, () => this.sendNext(true));
     this.receiver = new Receiver({
       scheduler,
       probe,
       waitsForEnd: true,
-      deliver: sink.receive,
+      deliver: hand
+        ? (word) => {
+            if (hand.sending.level) hand.heard(word, this.receiver.start, this.receiver.format);
+            sink.receive(word);
+          }
+        : sink.receive,
       room: () => (sink.batches?.allowed() ? Infinity : 0),
       batch: ({ bytes, count }) => sink.batches?.receive(bytes, count),
     });
@@ -58,6 +67,8 @@ export class FarEnd {
     line.reconfigured.watch((rising) => {
       if (rising) this.follow();
     });
+    hand?.sending.watch(() => this.follow());
+    hand?.listening.watch(() => this.follow());
     this.follow();
   }
 
@@ -91,7 +102,9 @@ export class FarEnd {
   }
 
   private follow(): void {
-    const chip = this.line.format;
+    const { hand } = this.wires;
+    const byHand = hand?.sending.level || hand?.listening.level;
+    const chip = this.line.format ?? (byHand ? USUAL_FORMAT : undefined);
     if (chip !== this.followed && chip !== undefined) {
       const { baud = chip.baud, dataBits = chip.dataBits } = this.options;
       const { parity = chip.parity, stopBits = chip.stopBits } = this.options;
@@ -108,7 +121,7 @@ export class FarEnd {
   private sendNext(backToBack = false): void {
     const { queue, line, format } = this;
     if (queue.length === 0 || this.sender.busy || this.breakTimer.armed) return;
-    if (format === undefined || !line.listening) return;
+    if (format === undefined || !(line.listening || this.wires.hand?.listening.level)) return;
     if ((this.options.flowControl ?? line.drivesRts) && !line.rts.level) return;
     const next = queue[0];
     if (typeof next === 'number') {

@@ -4,10 +4,19 @@ import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { LineFormat } from './format.js';
 import { Wire } from './wire.js';
 
+/** What a device must know of software that works its pins by hand. */
+export interface HandEnd {
+  readonly sending: Line;
+  readonly listening: Line;
+  /** The device has made a frame of the edges. */
+  heard(word: number, start: number, format: LineFormat): void;
+}
+
 /** Where a device is joined on, named from the chip's side. */
 export interface Wires {
   readonly tx: Wire;
   readonly rx: Wire;
+  readonly hand?: HandEnd;
 }
 
 /** The four wires of a UART, named from the chip's side, and what a device may know of the chip. */

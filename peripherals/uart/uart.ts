@@ -6,9 +6,10 @@ import type { Probe } from '../../bus/probe.js';
 import { RegisterFile, steady } from '../../bus/register-file.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Inspection } from '../devices/device.js';
+import type { Route } from '../gpio/route.js';
 import { Causes } from './causes.js';
 import { UART_NO_BAUD_RATE } from './diagnostics.js';
-import { LineFaults } from './faults.js';
+import { type Direction, LineFaults } from './faults.js';
 import { describeWord, LineFormat } from './format.js';
 import { UartLine } from './line.js';
 import { ReceivePath } from './receive-path.js';
@@ -25,6 +26,7 @@ export interface UartPort {
   irq: Line;
   gate: Line;
   standby: Line;
+  routes: Readonly<Record<'tx' | 'rx' | 'rts' | 'cts', Route>>;
   txDma: DmaPort;
   rxDma: DmaPort;
 }
@@ -33,10 +35,11 @@ export interface UartPort {
 export class Uart {
   readonly registers: RegisterFile<typeof UART_REGISTERS>;
   readonly line: UartLine;
+  readonly traffic: Readonly<Record<Direction, Traffic>>;
+  readonly routes: UartPort['routes'];
 
   private readonly causes: Causes;
   private readonly faults: LineFaults;
-  private readonly traffic: readonly Traffic[];
   private readonly tx: TransmitPath;
   private readonly rx: ReceivePath;
   /** What the registers ask for, and what comes of it under a clock error. */
@@ -51,7 +54,9 @@ export class Uart {
     const causes = (this.causes = new Causes(port.irq));
     const usage = new LineUsage(probe);
     const [out, into] = [new Traffic(probe, usage, 'out'), new Traffic(probe, usage, 'in')];
-    this.traffic = [out, into];
+    this.traffic = { out, in: into };
+    this.routes = port.routes;
+    this.checkPinsInUse();
     const shared = { scheduler, probe, causes };
     this.faults = new LineFaults(scheduler, probe, line, () => this.setFormat(this.programmed));
     this.tx = new TransmitPath({ ...shared, dma: txDma, traffic: out }, line.tx);
@@ -90,7 +95,7 @@ export class Uart {
         'DR was written, but the transmitter was never enabled, so nothing is sent; set CTL.UARTEN and CTL.TXE';
       this.port.probe.report(BLOCK_NOT_ENABLED, message);
     }
-    for (const traffic of this.traffic) traffic.endBurst();
+    for (const traffic of Object.values(this.traffic)) traffic.endBurst();
   }
 
   reset(): void {
@@ -111,6 +116,21 @@ export class Uart {
       receiver: rx.settings.format ? (rx.receiver.busy ? 'in a frame' : 'idle') : 'off',
       rtsAsserted: line.rts.level,
       ctsAsserted: this.clearToSend,
+    };
+  }
+
+  /** A UART may do without any of its wires, so one is missed only when a frame needs it. */
+  private checkPinsInUse(): void {
+    const { line } = this;
+    const { tx, rx, rts, cts } = this.routes;
+    line.tx.onUse = () => {
+      tx.check();
+      if (line.obeysCts) cts.check();
+    };
+    line.rx.onUse = () => {
+      if (!line.listening || !line.rx.plugged) return;
+      rx.check();
+      if (line.drivesRts) rts.check();
     };
   }
 

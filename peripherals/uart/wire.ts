@@ -53,6 +53,8 @@ export function forEachBit(
 /** One direction of a serial line. It carries whole frames, or bare edges where there are none. */
 export class Wire implements WireListener {
   faults: WireFaults | undefined = undefined;
+  /** Called as a frame begins, or a low level of a recording. */
+  onUse: (() => void) | undefined = undefined;
 
   private readonly joined: WireListener[] = [];
   /** Those that are joined, or nobody while it is unplugged. */
@@ -73,6 +75,7 @@ export class Wire implements WireListener {
   }
 
   frame(start: number, format: LineFormat, sent: number): void {
+    this.onUse?.();
     const pattern = this.faults === undefined ? sent : this.faults.damage(format, sent);
     if (pattern === undefined || this.forced) return;
     if (this.trace?.waves.wanted) this.planEdges(start, format, pattern);
@@ -87,12 +90,21 @@ export class Wire implements WireListener {
 
   level(level: Level, baud?: number): void {
     if (this.forced) return;
-    if (this.trace?.waves.wanted) {
-      this.drawUntilNow();
-      this.undrawn = [];
-      this.trace.signal.draw(Math.max(this.scheduler.now, 1), level);
-    }
+    if (level === 0 && baud !== undefined) this.onUse?.();
+    this.draw(level);
     for (const listener of this.listeners) listener.level(level, baud);
+  }
+
+  /** Shows a level in traces, and tells no listener. */
+  draw(level: Level): void {
+    if (!this.trace?.waves.wanted) return;
+    this.drawUntilNow();
+    this.undrawn = [];
+    this.trace.signal.draw(Math.max(this.scheduler.now, 1), level);
+  }
+
+  get plugged(): boolean {
+    return this.listeners === this.joined;
   }
 
   room(format: LineFormat): number {
@@ -118,7 +130,7 @@ export class Wire implements WireListener {
 
   /** While a wire is unplugged, its listeners find it idle. */
   plug(plugged: boolean): void {
-    if (plugged === (this.listeners === this.joined)) return;
+    if (plugged === this.plugged) return;
     if (!plugged) for (const listener of this.listeners) listener.level(1);
     this.listeners = plugged ? this.joined : [];
   }

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { addressOf, alloc, BASE, busy, read32, usleep, write32 } from 'tickwire/guest';
 import * as ti from 'tickwire/ti/drivers';
 import { EEPROM, exchange, openI2c } from '../support/i2c.js';
+import { muxSpi, muxUart } from '../support/pads.js';
 import { codesOf, runGuest } from '../support/run.js';
 
 // Offsets and bits are from TI's register headers, not from the models' tables.
@@ -34,6 +35,7 @@ const SPI = { CTL0: 0x100, CTL1: 0x104, CLKCFG1: 0x10c, TXDATA: 0x150, STA: 0x16
 /** Clocks a block, and gives what reads its registers and writes them in order. */
 function power(name, resource, offsets) {
   ti.Power_setDependency(resource);
+  ({ uart0: muxUart, spi0: muxSpi })[name]?.();
   return {
     get: (register) => read32(BASE[name] + offsets[register]),
     set(values) {

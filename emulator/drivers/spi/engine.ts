@@ -33,6 +33,8 @@ interface Entry {
   outcome: SpiOutcome;
 }
 
+const DATA_WIRES = ['sclk', 'pico', 'poci'];
+
 /** A queue of transfers on one block, in either role. The dialects give it their own names. */
 export class SpiEngine {
   private readonly base: number;
@@ -41,6 +43,7 @@ export class SpiEngine {
   private readonly hold: StandbyHold;
   private readonly hwi: Hwi;
   private readonly swi: Swi;
+  private readonly dataPins: (number | undefined)[];
   private enabled = false;
   /** The pin that carries the hardware chip select. */
   private muxedPin: number | undefined;
@@ -60,6 +63,10 @@ export class SpiEngine {
     setDependency(kernel, block);
     this.configure(config);
     this.muxedPin = muxPin(kernel, `${block}_cs`);
+    // These take no time, so that stored golden traces keep theirs.
+    this.dataPins = DATA_WIRES.map((wire) =>
+      muxPin(kernel, `${block}_${wire}`, undefined, {}, kernel.bus),
+    );
     this.swi = kernel.handlers.createSwi(() => deliver(this.ended), swiPriority);
     this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions[block], () => this.service(), {
       priority: intPriority,
@@ -100,6 +107,9 @@ export class SpiEngine {
     kernel.handlers.destroyHwi(this.hwi);
     this.pump.close();
     unmuxPin(kernel, `${block}_cs`, this.muxedPin);
+    DATA_WIRES.forEach((wire, i) =>
+      unmuxPin(kernel, `${block}_${wire}`, this.dataPins[i], kernel.bus),
+    );
     releaseDependency(kernel, block);
     deliver(ended);
   }

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { simulate } from 'tickwire';
 import { busy, createHwi, now, read32, usleep, write32 } from 'tickwire/guest';
 import { BANK, EEPROM, runI2c } from '../../support/i2c.js';
+import { muxI2c } from '../../support/pads.js';
 
 // From TI's register documentation, not from the model's table.
 const I2C0 = 0x4003_8000;
@@ -17,6 +18,7 @@ const [LPBK, CFE, TFE] = [1, 0x10, 0x20];
 
 function powerUp(functions = CFE) {
   write32(0x4002_0014, 1 << 6);
+  muxI2c();
   write32(CCR, functions);
   write32(CTPR, 5);
 }

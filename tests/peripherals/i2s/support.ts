@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { alloc, now, read32, write32 } from 'tickwire/guest';
 import { folderWith } from '../../support/files.js';
 import { runGuest } from '../../support/run.js';
+import { muxI2s } from '../../support/pads.js';
 
 const I2S_BASE = 0x400c_1000;
 const CLKCTL_CLKENSET0 = 0x4002_0014;
@@ -57,6 +58,7 @@ export function set(values) {
 
 export function powerUp() {
   write32(CLKCTL_CLKENSET0, 1 << 20);
+  muxI2s();
 }
 
 export function format({ bits = 16, dual = true, rising = true, wide = false, delay = 1 } = {}) {

@@ -6,6 +6,7 @@ import { currentKernel } from '../../../emulator/kernel/current.js';
 import { setDependency } from '../../../emulator/drivers/power/resources.js';
 import { codesOf, runGuest } from '../../support/run.js';
 import { FLASH, get, linked, LOOPBACK, set } from '../../support/spi.js';
+import { muxSpi } from '../../support/pads.js';
 
 const [FOUR_WIRE, SPH, HWCSN, FIFORST, IDLEPOCI] = [0x20, 0x200, 0x400, 0x800, 0x20000];
 const [EN, LBM, MS, POD, MSB] = [1, 2, 4, 8, 16];
@@ -15,6 +16,7 @@ const [RXOVF, RTOUT, RX, TX, TXEMPTY, IDLE] = [1, 4, 8, 0x10, 0x20, 0x40];
 /** Eight bits at 1 MHz, unless told otherwise. */
 function start({ ctl0 = 7 | FOUR_WIRE | HWCSN, ctl1 = MS | MSB, scr = 23 } = {}) {
   setDependency(currentKernel(), 'spi0');
+  muxSpi();
   set('CTL0', ctl0);
   set('CLKCFG1', scr);
   set('CTL1', ctl1);

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { busy, now, read32, write32 } from 'tickwire/guest';
 import { codesOf, runGuest } from '../../support/run.js';
 import { LOOPBACK, typing } from '../../support/uart.js';
+import { muxUart } from '../../support/pads.js';
 
 // Offsets and bits are written out, so that these tests also check the register table.
 const [DR, RSR, FR, IBRD, FBRD, LCRH, CTL, IFLS, IMSC, RIS, MIS, ICR] = [
@@ -16,6 +17,7 @@ const BIT = 1000;
 
 function clockOn() {
   write32(0x40020014, 1 << 2);
+  muxUart();
 }
 
 function setUp(ctl = ON, lcrh = FIFO_8N1, whole = 3, fraction = 0) {
