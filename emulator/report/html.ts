@@ -35,12 +35,13 @@ function tableHtml({ headings, rows }: Table): string {
   return `<table>${row('th', headings)}${rows.map((cells) => row('td', cells)).join('')}</table>`;
 }
 
-/** `losses` says what the report has had to leave out. */
+/** `losses` says what the report has had to leave out. `screens` is one more panel, or empty. */
 export function renderHtml(
   title: string,
   { status, reason, time, summary }: RunResult,
   losses: readonly string[],
   timings: readonly Table[],
+  screens: string,
   data: ReportData,
 ): string {
   const controls = CONTROLS.map(([keys, does]) => `<dt>${escapeXml(keys)}</dt><dd>${does}</dd>`);
@@ -81,6 +82,7 @@ ${losses.length > 0 ? truncated : ''}
 <section><h2>Diagnostics and faults</h2><div id="findings" class="list"></div></section>
 <section><h2>Console</h2><div id="console" class="list"></div></section>
 ${timings.length > 0 ? `<section><h2>Where the time went</h2><div id="timings" class="list">${timings.map(tableHtml).join('')}</div></section>` : ''}
+${screens}
 <section><h2>Summary</h2><div id="summary" class="list">${summaryLines.join('\n')}</div></section>
 </footer>
 <div id="tooltip" role="status" hidden></div>

@@ -23,6 +23,7 @@ import {
 } from './notes.js';
 import { EDGE_LIMIT, Recorder, SPAN_LIMIT } from './recorder.js';
 import { recordTimings } from './timings.js';
+import { PICTURE_LIMIT, recordScreens } from './screens.js';
 
 /** Starts to record a run that has not begun. The summary will say what the report leaves out. */
 export function recordReport(file: string, session: Session): void {
@@ -33,16 +34,23 @@ export function recordReport(file: string, session: Session): void {
   const lines = recordConsole(observatory.events);
   const faults = recordFaults(observatory.events);
   const timings = recordTimings(session.machine);
+  const screens = recordScreens(session.machine);
   session.epilogues.push((result) => {
     const recorded = recorder.finish();
+    const pictures = screens();
     const losses = [
+      ...(pictures.dropped > 0
+        ? [
+            `the first ${pictures.dropped} pictures of screens are left out (the limit is ${PICTURE_LIMIT})`,
+          ]
+        : []),
       ...describeGaps('wire edges', EDGE_LIMIT, recorded.edges),
       ...describeGaps('frames and other events', SPAN_LIMIT, recorded.spans),
       ...[lines, faults]
         .filter(({ dropped }) => dropped > 0)
         .map(({ loss }) => `${loss} (the limit is ${NOTE_LIMIT})`),
     ];
-    const html = renderHtml(titleOf(session), result, losses, timings(), {
+    const html = renderHtml(titleOf(session), result, losses, timings(), pictures.html, {
       end: result.time,
       passed: result.status === 'passed',
       boards,

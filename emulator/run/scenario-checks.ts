@@ -19,7 +19,7 @@ interface Subject extends TrialSubject {
 }
 
 /** Sets up a scenario's faults, allowed diagnostics, expectations and golden trace. */
-export function installChecks(subject: Subject, options: SessionOptions): Judge[] {
+export async function installChecks(subject: Subject, options: SessionOptions): Promise<Judge[]> {
   const { machine, scenario, input } = subject;
   const trial = typeof options.sweep === 'object' ? new Trial(subject, options.sweep) : undefined;
   planFaults(subject, options, trial);
@@ -32,10 +32,13 @@ export function installChecks(subject: Subject, options: SessionOptions): Judge[
   if (trial) {
     // An exit that the trial does not accept has failed the run already.
     policy.allow([{ code: 'firmware-stopped', contains: EXITED }], ARGUMENTS);
-    return [(outcome) => trial.judge(outcome), ...judges, watchInvariants(subject, trial)];
+    return [(outcome) => trial.judge(outcome), ...judges, await watchInvariants(subject, trial)];
   }
   if (options.checks === 'none' || options.sweep) return judges;
-  judges.push(watchExpectations(scenario.expect, machine, input.source.at('expect')));
+  const update = options.checks === 'update';
+  judges.push(
+    await watchExpectations(scenario.expect, machine, input.source.at('expect'), { update }),
+  );
   if (scenario.golden !== undefined)
     judges.push(watchGolden(subject, goldenSpec(scenario.golden), options));
   return judges;
@@ -58,8 +61,13 @@ function planFaults(subject: Subject, options: SessionOptions, trial: Trial | un
 }
 
 /** The expectations marked `always`. They are about the scenario's own time, not the overtime. */
-function watchInvariants({ machine, scenario, input }: Subject, trial: Trial): Judge {
-  const judge = watchExpectations(scenario.expect, machine, input.source.at('expect'), true);
+async function watchInvariants(
+  { machine, scenario, input }: Subject,
+  trial: Trial,
+): Promise<Judge> {
+  const judge = await watchExpectations(scenario.expect, machine, input.source.at('expect'), {
+    onlyAlways: true,
+  });
   let atUntil: Outcome | undefined;
   trial.atUntil = () => (atUntil = judge({ status: 'passed', reason: '' }));
   return (outcome) => {

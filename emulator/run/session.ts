@@ -34,7 +34,7 @@ export class Session {
   readonly epilogues: ((result: RunResult) => string[])[] = [];
   result: RunResult | undefined = undefined;
 
-  private readonly judges: readonly Judge[];
+  private judges: readonly Judge[] = [];
   private readonly summary: Summary;
 
   private constructor(
@@ -53,7 +53,6 @@ export class Session {
       options.timeout ?? scenario.timeout ?? DEFAULT_TIMEOUT,
     );
     this.summary = new Summary(machine);
-    this.judges = installChecks(this, options);
   }
 
   static async open(
@@ -73,6 +72,7 @@ export class Session {
     };
     const machine = await buildMachine(scenario, input.source, machineOptions, entryPoints);
     const session = new Session(machine, scenario, input, options, printed);
+    session.judges = await installChecks(session, options);
     for (const observe of observers) await observe(session, options);
     return session;
   }

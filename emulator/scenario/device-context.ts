@@ -78,6 +78,7 @@ export function deviceContext<Options>(
       return () => timer.cancel();
     },
     report: (type, message, key, time) => probe.report(type, message, key, time),
+    unmodelled: (feature) => probe.unmodelled(feature),
     suspect: (type, message) => probe.suspect(type, message),
     onFinish,
     storing: (what, duration) => probe.storing(what, requireTime('storing', duration)),

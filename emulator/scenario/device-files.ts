@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { DeviceFiles } from '../../peripherals/board/context.js';
 import type { Recording } from '../../peripherals/devices/recording.js';
@@ -40,6 +40,15 @@ export function deviceFiles({ source, bus, writesFiles, onFinish }: FileAccess):
         });
       }
       return contents.length;
+    },
+    size(file) {
+      const path = source.path(file);
+      return existsSync(path) ? statSync(path).size : undefined;
+    },
+    async picture(file) {
+      const path = source.path(file);
+      const { encodePng } = await import('../formats/png.js');
+      return (picture) => void (writesFiles && writeAtomically(path, encodePng(picture)));
     },
     sound: (file) => openWav(source.path(file)),
     recordSound(file) {

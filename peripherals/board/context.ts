@@ -1,5 +1,6 @@
 import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import type { Random } from '../../scheduler/random.js';
+import type { Picture } from '../devices/device.js';
 import type { Recording } from '../devices/recording.js';
 import type { SampleSink, Sound, SoundFormat } from '../devices/sound.js';
 import type { Field, FieldKit } from '../fields.js';
@@ -34,6 +35,8 @@ export interface DeviceContext<Options = UserOptions> {
   report(type: DiagnosticType, message: string, key?: string, time?: number): void;
   /** Like `report`, for what only later proves to be a mistake: the returned function reports it. */
   suspect(type: DiagnosticType, message: string): () => void;
+  /** Ends the run, since the software uses a feature that the real part has and the model lacks. */
+  unmodelled(feature: string): void;
   /** Runs `action` once when the run ends. It is `cutShort` if the software had not finished. */
   onFinish(action: (cutShort: boolean) => void): void;
   /** Says that it has begun to program or erase, so that a sweep of power cuts aims at that time. */
@@ -62,6 +65,10 @@ export interface DeviceFiles {
    * missing, and is written at the end if `memory` has changed.
    */
   image(file: string, memory: Uint8Array, save: boolean): number;
+  /** The length of a file, or undefined if there is none. */
+  size(file: string): number | undefined;
+  /** Names a PNG file that the device will write, and gives what writes it. */
+  picture(file: string): Promise<(picture: Picture) => void>;
   /** Opens a WAV file. */
   sound(file: string): Sound;
   /** Names a WAV file to record, and gives what starts it once its format is known. */

@@ -1,3 +1,5 @@
+import type { DevicePin } from '../board/device-pin.js';
+
 export type ControlValue = number | string | boolean;
 
 /** Something that a test can steer: a temperature, a button. */
@@ -10,11 +12,20 @@ export interface Control {
 /** State for a debugger to show. Building it changes nothing. */
 export type Inspection = Record<string, unknown>;
 
+/** What a display shows: red, green and blue for each pixel, row by row from the top left. */
+export interface Picture {
+  readonly width: number;
+  readonly height: number;
+  readonly rgb: Uint8Array;
+}
+
 /** The face that an off-chip part shows to tests. Its bus face is declared with its bus. */
 export interface Device {
   readonly controls?: Readonly<Record<string, Control>>;
   /** The contents of a memory chip or a bank of registers. */
   readonly memory?: Uint8Array;
+  /** A new picture of what it shows now, for `expect` and the report. */
+  screen?(): Picture;
   inspect?(): Inspection;
   /**
    * `tickwire verify` calls this first. A capture begins at an unknown moment, so a status that the
@@ -63,4 +74,10 @@ export function switchControl(get: () => boolean, set: (on: boolean) => void): C
       set(word === 'true' || word === '1');
     },
   };
+}
+
+/** Sets an open-drain output: it pulls its net low, or lets go of it. */
+export function openDrain(pin: DevicePin, high: boolean): void {
+  if (high) pin.release();
+  else pin.drive(0);
 }

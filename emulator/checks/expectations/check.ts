@@ -12,6 +12,8 @@ export interface Check {
   look?(): void;
   /** When it was first met, for the `within` of the next check. */
   readonly metAt?: number;
+  /** For `--update`: makes its file agree with the run, and gives the path if that changed it. */
+  accept?(): string | undefined;
   /** At the end of the run: undefined if it is met, or else what happened instead. */
   verdict(outcome?: Outcome): string | undefined;
 }

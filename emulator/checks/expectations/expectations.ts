@@ -21,14 +21,7 @@ export function makeCheck(
   at: Source,
   previous?: Check,
 ): Check {
-  const keys = Object.entries(entry).filter(
-    ([key, value]) => value !== undefined && key !== 'always',
-  );
-  if (entry.always && entry.status) at.at('always').reject('status cannot be marked always');
-  if (keys.length !== 1) {
-    at.reject(`an expectation takes exactly one of ${Object.keys(expectationShape()).join(', ')}`);
-  }
-  const source = at.at(keys[0][0]);
+  const source = placeOf(entry, at);
   const { console, edge, diagnostic, pin, memory, standby, duration } = entry;
   const transfer = splitBoards(entry.transfer, ['bus', 'device'], machine);
   const register = splitBoards(entry.register, ['name'], machine);
@@ -60,6 +53,18 @@ export function makeCheck(
       return status === entry.status ? undefined : `it ${status}: ${reason}`;
     },
   };
+}
+
+/** The place of the entry's one key. */
+function placeOf(entry: Expectation, at: Source): Source {
+  const keys = Object.entries(entry).filter(
+    ([key, value]) => value !== undefined && key !== 'always',
+  );
+  if (entry.always && entry.status) at.at('always').reject('status cannot be marked always');
+  if (keys.length !== 1) {
+    at.reject(`an expectation takes exactly one of ${Object.keys(expectationShape()).join(', ')}`);
+  }
+  return at.at(keys[0][0]);
 }
 
 /** Reads `bus: left.i2c0` as `board: left, bus: i2c0`. */
@@ -104,15 +109,19 @@ function checkNames(
 }
 
 /** Sets a scenario's expectations to watch the run, and returns the judge of its outcome. */
-export function watchExpectations(
+export async function watchExpectations(
   entries: readonly Expectation[],
   machine: Machine,
   source: Source,
-  onlyAlways = false,
-): (outcome: Outcome) => Outcome {
+  { onlyAlways = false, update = false },
+): Promise<(outcome: Outcome) => Outcome> {
   const checks: Check[] = [];
   for (const [index, entry] of entries.entries()) {
-    const check = makeCheck(entry, machine, source.at(index), checks.at(-1));
+    const at = source.at(index);
+    // Only a run that compares pictures loads their library.
+    const check = entry.screen
+      ? (await import('./screen-check.js')).screenCheck(entry.screen, machine, placeOf(entry, at))
+      : makeCheck(entry, machine, at, checks.at(-1));
     checks.push(check);
     machine.observatory.events.onAny((event) => check.observe?.(event), check.listensTo ?? []);
     const look = machine.scheduler.timer('expectation', () => {
@@ -126,6 +135,8 @@ export function watchExpectations(
     const judged =
       outcome.status === 'passed' || (expectsStatus && ['failed', 'hung'].includes(outcome.status));
     if (!judged) return outcome;
+    const written = update ? checks.flatMap((check) => check.accept?.() ?? []) : [];
+    if (written.length > 0) outcome = { ...outcome, reason: `wrote ${written.join(', ')}` };
     const failures = checks.flatMap((check, index) => {
       const actual = onlyAlways && !entries[index].always ? undefined : check.verdict(outcome);
       const { place } = source.at(index);

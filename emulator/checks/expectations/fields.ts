@@ -100,6 +100,12 @@ const memoryShape = () => ({
   ...stateShape(),
 });
 
+const screenShape = () => ({
+  device: f.required(f.text(), 'A display.'),
+  matches: f.required(f.text(), 'A PNG file of what it shows.'),
+  ...stateShape(),
+});
+
 const standbyShape = () => ({
   atLeast: f.optional(span(), 'The least time, or share of the run.'),
   atMost: f.optional(span(), 'The most time, or share of the run.'),
@@ -123,6 +129,7 @@ export const expectationShape = () => ({
   pin: f.optional(f.struct(pinShape()), 'The level of a pin.'),
   register: f.optional(f.struct(registerShape()), 'The value of a register or field.'),
   memory: f.optional(f.struct(memoryShape()), "Bytes in a device's memory."),
+  screen: f.optional(f.struct(screenShape()), 'The picture on a display.'),
   standby: f.optional(f.struct(standbyShape()), 'Time spent in standby.'),
   duration: f.optional(f.struct(durationShape()), 'Simulated time from the start to the end.'),
   status: f.optional(
@@ -150,5 +157,6 @@ export type DiagnosticSpec = Partial<Spec<typeof diagnosticShape>>;
 export type PinSpec = Spec<typeof pinShape>;
 export type RegisterSpec = Spec<typeof registerShape>;
 export type MemorySpec = Spec<typeof memoryShape>;
+export type ScreenSpec = Spec<typeof screenShape>;
 export type StandbySpec = Spec<typeof standbyShape>;
 export type DurationSpec = Spec<typeof durationShape>;
