@@ -40,6 +40,7 @@ export default tseslint.config(
       'emulator/scenario/**',
       'peripherals/board/{*-socket,image,reading,replay,wiring}.ts',
       'emulator/machine/blocks/**',
+      'peripherals/devices/{calendar,conversions,sd-card,ssd1306}.ts',
       'emulator/**/*fields.ts',
       'emulator/checks/steps.ts',
     ],

@@ -180,7 +180,7 @@ function uartFace(device: UartDevice, guarded: Guard): UartDevice {
   return {
     channels: device.channels,
     receive: (byte, errors) => guarded(() => device.receive?.(byte, errors)),
-    frameBegins: (way, end) => guarded(() => device.frameBegins?.(way, end)),
+    frameBegins: (...frame) => guarded(() => device.frameBegins?.(...frame)),
   };
 }
 

@@ -24,6 +24,8 @@ export interface Listing<Options extends Shape> {
   /** In lower case. Types for different buses may share a name. */
   readonly type: string;
   readonly summary: string;
+  /** For a model of a real part: what it has been held to, other than our own tests. */
+  readonly judge?: string;
   /** The pins that it has beside those of its bus. */
   readonly pinNames?: PinNames;
   options(f: FieldKit, chip: ChipDescription): Options;

@@ -58,6 +58,7 @@ export function i2cPart<Options extends Shape>(part: I2cPart<Options>): DeviceTy
   return {
     type: part.type,
     summary: part.summary,
+    judge: part.judge,
     pinNames: part.pinNames,
     buses: I2C_BUSES,
     usual: part.address !== undefined,

@@ -53,6 +53,7 @@ export function spiPart<Options extends Shape>(part: SpiPart<Options>): DeviceTy
   return {
     type: part.type,
     summary: part.summary,
+    judge: part.judge,
     pinNames: part.pinNames,
     buses: SPI_BUSES,
     options: (f, chip) => ({

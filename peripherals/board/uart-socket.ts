@@ -159,6 +159,7 @@ export function uartPart<Options extends Shape>(part: UartPart<Options>): Device
   return {
     type: part.type,
     summary: part.summary,
+    judge: part.judge,
     pinNames: part.pinNames,
     buses: UART_NAMES,
     options: (f, chip) => ({
@@ -181,8 +182,8 @@ export function uartPart<Options extends Shape>(part: UartPart<Options>): Device
       const end = attachFarEnd(site, wires, context.options, { receive });
       let made: Relay | undefined;
       const relay = (): Relay =>
-        (made ??= new Relay(site.chip.scheduler, wires, (way, end) =>
-          device.frameBegins?.(way, end),
+        (made ??= new Relay(site.chip.scheduler, wires, (...frame) =>
+          device.frameBegins?.(...frame),
         ));
       const device = await part.create({
         ...context,

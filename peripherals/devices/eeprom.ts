@@ -7,6 +7,7 @@ import { i2cPart } from '../board/i2c-socket.js';
 import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
 import { type Control, type Inspection, switchControl } from './device.js';
 import { DEVICE_UNKNOWN_COMMAND } from './diagnostics.js';
+import { Tear } from './tear.js';
 
 export const EEPROM_PAGE_WRAP: DiagnosticType = {
   code: 'eeprom-page-wrap',
@@ -40,6 +41,7 @@ interface EepromGeometry {
   addressBytes: number;
   /** It has a WP pin. */
   protectable: boolean;
+  maxClock: number;
 }
 
 /** A transfer that met the write cycle. It is a mistake only if it is never made again. */
@@ -53,6 +55,7 @@ interface Refusal {
 class Eeprom implements I2cDevice {
   readonly addresses = [0x50, 0x51, 0x52, 0x53, 0x54, 0x55, 0x56, 0x57];
   readonly readsFollowWrites = true;
+  readonly maxClock: number;
   readonly memory: Uint8Array;
   readonly controls: Record<string, Control> = {};
 
@@ -60,6 +63,7 @@ class Eeprom implements I2cDevice {
   private readonly known: Uint8Array;
   private readonly page: Uint8Array;
   private readonly writeCycle: number;
+  private readonly tear: Tear;
   private pointer = 0;
   private received = 0;
   private writeStart = 0;
@@ -76,6 +80,8 @@ class Eeprom implements I2cDevice {
     this.memory = new Uint8Array(geometry.size).fill(0xff);
     this.known = new Uint8Array(geometry.size);
     this.page = new Uint8Array(geometry.pageSize);
+    this.maxClock = geometry.maxClock;
+    this.tear = new Tear(context, this.memory, 0xff);
     this.writeCycle = context.options.writeCycle;
     this.known.fill(1, 0, loadImage(context, this.memory));
     this.writeProtect = context.options.writeProtect === true;
@@ -120,12 +126,16 @@ class Eeprom implements I2cDevice {
     const count = this.received - addressBytes;
     this.received = 0;
     if (count <= 0) return;
-    if (this.writeProtect) {
+    const wp = this.geometry.protectable ? this.context.pin('wp') : undefined;
+    if (wp?.wired ? wp.level : this.writeProtect) {
       const message = `a write of ${plural(count, 'byte')} at ${hex(this.writeStart)} is acknowledged but not stored, since WP is high; take WP low first`;
       return this.context.report(EEPROM_PROTECTED, message);
     }
     const first = this.writeStart % pageSize;
     const base = this.writeStart - first;
+    const [start, length] = first + count > pageSize ? [base, pageSize] : [this.writeStart, count];
+    const what = `write of ${plural(count, 'byte')} at ${hex(this.writeStart)}`;
+    this.tear.begin(what, start, length, this.writeCycle, this.context.now());
     for (let i = 0; i < Math.min(count, pageSize); i++) {
       const offset = (first + i) % pageSize;
       this.memory[base + offset] = this.page[offset];
@@ -142,6 +152,12 @@ class Eeprom implements I2cDevice {
     this.known[this.pointer] = 1;
     this.memory[this.pointer] = byte;
     return true;
+  }
+
+  powerOff(): void {
+    this.tear.cut();
+    this.pointer = this.received = this.readyAt = 0;
+    this.refusal = undefined;
   }
 
   inspect(): Inspection {
@@ -186,16 +202,22 @@ class Eeprom implements I2cDevice {
   }
 }
 
-function eeprom(type: string, geometry: EepromGeometry): DeviceType {
+function eeprom(type: string, judge: string, geometry: EepromGeometry): DeviceType {
   const { size, pageSize, addressBytes } = geometry;
   return i2cPart({
     type,
     summary: `An EEPROM of ${size} bytes, with ${pageSize}-byte pages and ${addressBytes}-byte addresses.`,
+    judge,
     address: 0x50,
+    pinNames: geometry.protectable ? ['wp'] : [],
     options: (f) => ({
       writeCycle: f.withDefault(f.duration(), '5ms', 'How long it NACKs after a write.'),
       ...(geometry.protectable && {
-        writeProtect: f.withDefault(f.boolean(), false, 'WP is high. Also a control.'),
+        writeProtect: f.withDefault(
+          f.boolean(),
+          false,
+          'WP is high, if it is not wired. Also a control.',
+        ),
       }),
       ...imageFields(f),
     }),
@@ -204,7 +226,23 @@ function eeprom(type: string, geometry: EepromGeometry): DeviceType {
 }
 
 export const EEPROMS = [
-  eeprom('24aa025', { size: 256, pageSize: 16, addressBytes: 1, protectable: false }),
-  eeprom('24lc64', { size: 8192, pageSize: 32, addressBytes: 2, protectable: true }),
-  eeprom('24c256', { size: 32_768, pageSize: 64, addressBytes: 2, protectable: true }),
+  eeprom('24aa025', 'Three captures of a real part, with `verify`.', {
+    size: 256,
+    pageSize: 16,
+    addressBytes: 1,
+    protectable: false,
+    maxClock: 400e3,
+  }),
+  eeprom(
+    '24lc64',
+    'None of its own: its one capture has no byte that a model could predict. It shares the code of the 24aa025.',
+    { size: 8192, pageSize: 32, addressBytes: 2, protectable: true, maxClock: 400e3 },
+  ),
+  eeprom('24c256', 'None of its own. It shares the code of the 24aa025.', {
+    size: 32_768,
+    pageSize: 64,
+    addressBytes: 2,
+    protectable: true,
+    maxClock: 1e6,
+  }),
 ];

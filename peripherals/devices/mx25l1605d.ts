@@ -1,3 +1,4 @@
+import { US } from '../../scheduler/time.js';
 import { BLOCK_SIZE, COMMON_COMMANDS, KIB } from './spi-flash-commands.js';
 import { flashPart } from './spi-flash.js';
 
@@ -16,12 +17,15 @@ function protectedRange(status: number): [number, number] {
 export const MX25L1605D = flashPart({
   type: 'mx25l1605d',
   summary: 'Macronix MX25L1605D, 2 MiB of NOR flash.',
+  judge: 'One capture of a real part, with `verify`, which shows only its id.',
   size: 2048 * KIB,
   jedecId: [0xc2, 0x20, 0x15],
   idRepeats: true,
   deviceId: 0x14,
   statusBits: 0xbc,
   protectedRange,
+  maxClock: 33e6,
+  delays: { powerUp: 200 * US, wake: 8.8 * US },
   commands: COMMON_COMMANDS,
   times: {
     programSetup: '4us',

@@ -1,9 +1,12 @@
 import { hex } from '../../bus/format.js';
 import { formatDuration, MS } from '../../scheduler/time.js';
 import { i2cPart } from '../board/i2c-socket.js';
+import { readingField } from '../board/reading.js';
 import type { I2cDevice, I2cDeviceContext } from '../i2c/public.js';
-import { type Control, type Inspection, numberControl } from './device.js';
-import { DEVICE_UNKNOWN_COMMAND } from './diagnostics.js';
+import { crc } from './checksums.js';
+import type { Control, Inspection } from './device.js';
+import { DEVICE_UNKNOWN_COMMAND, RESULT_NOT_READY } from './diagnostics.js';
+import { Delay, Polls } from './readiness.js';
 
 const COMMAND = {
   temperatureHold: 0xe3,
@@ -41,7 +44,7 @@ const SCALES = {
 } as const;
 
 type Quantity = keyof typeof SCALES;
-type Options = Record<Quantity | `${Quantity}Time`, number>;
+type Options = Record<`${Quantity}Time`, number>;
 
 /** A reply is a run of these: a byte of `values`, or the checksum of several. */
 type ReplyByte = number | readonly number[];
@@ -58,24 +61,18 @@ const serialReply = (...groups: number[][]): ReplyByte[] =>
     return [...places, places];
   });
 
-/** CRC-8 with the polynomial x⁸ + x⁵ + x⁴ + 1, starting from 0. */
-function checksum(bytes: readonly number[]): number {
-  let crc = 0;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = crc & 0x80 ? (crc << 1) ^ 0x131 : crc << 1;
-  }
-  return crc;
-}
+const checksum = (bytes: number[]): number => crc(bytes, 8, 0x31);
 
 /** Sensirion's SHT21 humidity and temperature sensor. */
 class Sht21 implements I2cDevice {
   readonly addresses = [0x40];
   readonly readsFollowWrites = true;
+  readonly maxClock = 400e3;
   readonly controls: Record<Quantity, Control>;
 
   private readonly values = Uint8Array.of(USER_DEFAULT, 0, 0, 0, 0x12, 0x34, 0x56, 0, 0, 0, 0x80);
-  private readonly ambient: Record<Quantity, number>;
+  private readonly delay: Delay;
+  private readonly polls: Polls;
   private readonly known = new Set<number>();
   private command: number | undefined = undefined;
   private reply: readonly ReplyByte[] = [];
@@ -85,27 +82,27 @@ class Sht21 implements I2cDevice {
   private readyAt = 0;
 
   constructor(private readonly context: I2cDeviceContext<Options>) {
-    const ambient = (this.ambient = { ...context.options });
-    const control = (quantity: Quantity, min: number, max: number): Control =>
-      numberControl(
-        min,
-        max,
-        () => ambient[quantity],
-        (value) => (ambient[quantity] = value),
-      );
-    this.controls = {
-      temperature: control('temperature', -40, 125),
-      humidity: control('humidity', 0, 100),
-    };
+    const [temperature, humidity] = [context.reading('temperature'), context.reading('humidity')];
+    this.controls = { temperature: temperature.control, humidity: humidity.control };
+    this.delay = new Delay(context);
+    this.polls = new Polls(context);
   }
 
   start(read: boolean): boolean {
     const left = this.readyAt - this.context.now();
     this.command = undefined;
     this.position = 0;
-    if (left <= 0) return !read || this.reply.length > 0;
-    if (read && this.holds) this.context.stretch(left);
-    return read && this.holds;
+    if (this.delay.refuses('a transfer')) return false;
+    if (read && (left <= 0 || this.holds) && this.reply.length > 0) {
+      this.polls.answered();
+      if (left > 0) this.context.stretch(left);
+      return true;
+    }
+    if (left > 0) {
+      const message = `a transfer comes ${formatDuration(left)} before the measurement ends, gets a NACK, and the result is never read; wait for it, poll, or use a command that holds the clock`;
+      this.polls.refused(RESULT_NOT_READY, message);
+    }
+    return !read && left <= 0;
   }
 
   write(byte: number): boolean {
@@ -140,13 +137,21 @@ class Sht21 implements I2cDevice {
     return true;
   }
 
+  powerOn(): void {
+    this.values[USER] = USER_DEFAULT;
+    this.reply = [];
+    this.readyAt = 0;
+    this.delay.begin('power-up', RESET_TIME);
+  }
+
   inspect(): Inspection {
     const left = this.readyAt - this.context.now();
-    const busy = left > 0 && `${this.measuring ?? 'reset'}, for ${formatDuration(left)} more`;
+    const busy = left > 0 && `${this.measuring}, for ${formatDuration(left)} more`;
     return { userRegister: hex(this.values[USER]), busy };
   }
 
   private execute(command: number): boolean {
+    this.polls.givenUp();
     this.reply = [];
     this.measuring = undefined;
     this.holds = command === COMMAND.temperatureHold || command === COMMAND.humidityHold;
@@ -158,7 +163,7 @@ class Sht21 implements I2cDevice {
       this.reply = [USER];
     } else if (command === COMMAND.reset) {
       this.values[USER] = USER_DEFAULT | (this.values[USER] & USER_HEATER);
-      this.readyAt = this.context.now() + RESET_TIME;
+      this.delay.begin('a soft reset', RESET_TIME);
     }
     return Object.values<number>(COMMAND).includes(command) || this.refuse(hex(command));
   }
@@ -173,7 +178,9 @@ class Sht21 implements I2cDevice {
     const user = this.values[USER];
     const [bits, milliseconds] = RESOLUTIONS[((user >> 6) & 2) | (user & 1)][quantity];
     const { offset, span } = SCALES[quantity];
-    const steps = Math.round(((this.ambient[quantity] - offset) / span) * 2 ** bits);
+    const steps = Math.round(
+      ((this.context.reading(quantity).at(this.context.now()) - offset) / span) * 2 ** bits,
+    );
     const raw = (steps << (16 - bits)) | (quantity === 'humidity' ? HUMIDITY_FLAG : 0);
     this.values.set([raw >> 8, raw], RESULT);
     this.known.delete(RESULT);
@@ -188,10 +195,11 @@ class Sht21 implements I2cDevice {
 export const SHT21 = i2cPart({
   type: 'sht21',
   summary: 'A humidity and temperature sensor that holds SCL while it measures.',
+  judge: 'A capture of a real part, with `verify`.',
   address: 0x40,
   options: (f) => ({
-    temperature: f.withDefault(f.number(-40, 125), 25, 'In °C. Also a control.'),
-    humidity: f.withDefault(f.number(0, 100), 50, 'Relative, in percent. Also a control.'),
+    temperature: readingField(f, -40, 125, 25, 'In °C.'),
+    humidity: readingField(f, 0, 100, 50, 'Relative, in percent.'),
     temperatureTime: f.withDefault(f.duration(), '65.25ms', 'How long it measures at 14 bits.'),
     humidityTime: f.withDefault(f.duration(), '21.6ms', 'How long it measures at 12 bits.'),
   }),

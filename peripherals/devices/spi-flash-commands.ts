@@ -19,6 +19,8 @@ export interface Command {
     | 'read'
     | 'status'
     | 'status2'
+    | 'configuration'
+    | 'nothing'
     | 'jedecId'
     | 'ids'
     | 'program'
@@ -50,6 +52,22 @@ export interface FlashPart {
   /** The status bits that can be written, and those of them that never clear again. */
   readonly statusBits: number;
   readonly oneTimeBits?: number;
+  /** Those of them that a reset clears. */
+  readonly volatileBits?: number;
+  /** A short status write leaves the later registers as they are, and does not clear them. */
+  readonly keepsUnwrittenStatus?: boolean;
+  /** In Hz, for the plain read, which is its slowest command. */
+  readonly maxClock: number;
+  /** How long it takes no command after each of these, in ns. */
+  readonly delays: {
+    readonly powerUp: number;
+    readonly wake: number;
+    readonly reset?: number;
+    /** For a part that any pulse of chip select wakes: how long it must have slept. */
+    readonly asleepBeforePulse?: number;
+  };
+  /** The opcodes that the real part has and the model lacks, by what they are for. */
+  readonly unmodelled?: Readonly<Record<string, readonly number[]>>;
   /** The addresses that a status protects: from the first, up to the second. */
   protectedRange(status: number): readonly [number, number];
   readonly commands: Readonly<Record<number, Command | undefined>>;

@@ -7,7 +7,7 @@ const LOCK = 0x80;
 /** The write-enable bit drops this many ns before the busy bit, as measured on a W25Q80DV. */
 const LATCH_LEAD = 3_000;
 
-/** A flash's status. A second status register, where there is one, is the high byte. */
+/** A flash's status. Further registers, where it has any, are the higher bytes. */
 export class FlashStatus {
   /** The bits that a status write sets. */
   protection = 0;
@@ -39,9 +39,10 @@ export class FlashStatus {
     this.unknown &= ~WRITE_ENABLED;
   }
 
-  write(bits: number): void {
-    const { statusBits, oneTimeBits = 0 } = this.part;
-    this.protection = (bits & statusBits) | (this.protection & oneTimeBits);
+  write(bits: number, bytes: number): void {
+    const { statusBits, oneTimeBits = 0, keepsUnwrittenStatus } = this.part;
+    const kept = oneTimeBits | (keepsUnwrittenStatus ? -1 << (8 * Math.min(bytes, 3)) : 0);
+    this.protection = (bits & statusBits) | (this.protection & kept);
     this.unknown &= ~statusBits | oneTimeBits;
   }
 
@@ -50,6 +51,11 @@ export class FlashStatus {
     this.unknown &= ~BUSY;
     this.busyUntil = until;
     this.busyWith = what;
+  }
+
+  reset(): void {
+    this.work('reset', 0);
+    this.protection &= ~(this.part.volatileBits ?? 0);
   }
 
   protects(start: number, size: number): boolean {

@@ -1,4 +1,3 @@
-import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import { hex, plural } from '../../bus/format.js';
 import { formatDuration } from '../../scheduler/time.js';
 import type { DeviceType } from '../board/device-type.js';
@@ -8,60 +7,20 @@ import type { Field } from '../fields.js';
 import { SPI_CS_NOT_RELEASED, SPI_CS_RELEASED_EARLY } from '../spi/diagnostics.js';
 import type { SpiDevice, SpiDeviceContext } from '../spi/public.js';
 import { type Control, type Inspection, switchControl } from './device.js';
+import { DEVICE_NOT_READY } from './diagnostics.js';
+import { Delay, Polls } from './readiness.js';
 import type { Command, FlashPart, FlashTimes } from './spi-flash-commands.js';
+import {
+  FLASH_ASLEEP,
+  FLASH_BUSY,
+  FLASH_NOT_ERASED,
+  FLASH_PAGE_WRAP,
+  FLASH_PROTECTED,
+  FLASH_UNKNOWN_COMMAND,
+  FLASH_WRITE_NOT_ENABLED,
+} from './spi-flash-diagnostics.js';
 import { FlashStatus } from './spi-flash-status.js';
-
-export const FLASH_WRITE_NOT_ENABLED: DiagnosticType = {
-  code: 'flash-write-not-enabled',
-  severity: 'warning',
-  meaning:
-    'A flash ignored a program, an erase or a status write, since its write latch was clear.',
-  remedy: 'Send write enable (0x06) in a transfer of its own before each one.',
-};
-
-export const FLASH_BUSY: DiagnosticType = {
-  code: 'flash-busy',
-  severity: 'warning',
-  meaning: 'A flash ignored a command, since it was still programming or erasing.',
-  remedy: 'Poll the status register (0x05) until bit 0 is clear.',
-};
-
-export const FLASH_PAGE_WRAP: DiagnosticType = {
-  code: 'flash-page-wrap',
-  severity: 'warning',
-  meaning: "A page program ran past the end of its page, and the rest landed at the page's start.",
-  remedy: 'Split writes at every multiple of 256.',
-};
-
-export const FLASH_NOT_ERASED: DiagnosticType = {
-  code: 'flash-not-erased',
-  severity: 'note',
-  meaning: 'A page program asked for a 1 where the flash held a 0. Only an erase sets bits.',
-  remedy: 'Erase the sector before writing to it again.',
-};
-
-export const FLASH_PROTECTED: DiagnosticType = {
-  code: 'flash-protected',
-  severity: 'warning',
-  meaning:
-    'A flash ignored a program or an erase of a block that its status register protects, or a write to a status register that its WP# pin locks.',
-  remedy: 'Clear the BP bits with a status write (0x01).',
-};
-
-export const FLASH_ASLEEP: DiagnosticType = {
-  code: 'flash-asleep',
-  severity: 'warning',
-  meaning: 'A flash ignored a command, since it was powered down.',
-  remedy: 'Wake it with 0xAB first.',
-};
-
-export const FLASH_UNKNOWN_COMMAND: DiagnosticType = {
-  code: 'flash-unknown-command',
-  severity: 'warning',
-  meaning:
-    'A flash was sent an opcode that its model lacks, or an erase with bytes after it. The cause is often the wrong SPI mode, or chip select rising between a command and its data.',
-  remedy: 'Check the opcode and the mode, and frame each command with one chip select.',
-};
+import { Tear } from './tear.js';
 
 const PAGE_SIZE = 256;
 
@@ -71,6 +30,7 @@ const IGNORED: Command = { name: 'ignored command', action: 'ignore', header: 1 
 class SpiFlash implements SpiDevice {
   readonly modes = [0, 3] as const;
   readonly deferrable = true;
+  readonly maxClock: number;
   readonly memory: Uint8Array;
   readonly controls: Record<'writeProtect', Control>;
   /** 1 for each byte that has been loaded, erased or programmed. */
@@ -86,6 +46,10 @@ class SpiFlash implements SpiDevice {
   private writeProtect: boolean;
   private resetEnabled = false;
   private asleep = false;
+  private asleepSince = 0;
+  private readonly delay: Delay;
+  private readonly polls: Polls;
+  private readonly tear: Tear;
 
   constructor(
     private readonly context: SpiDeviceContext<
@@ -97,6 +61,10 @@ class SpiFlash implements SpiDevice {
     this.memory = new Uint8Array(part.size).fill(0xff);
     this.known = new Uint8Array(part.size).fill(1, 0, loadImage(context, this.memory));
     this.status = new FlashStatus(part);
+    this.maxClock = part.maxClock;
+    this.delay = new Delay(context);
+    this.polls = new Polls(context);
+    this.tear = new Tear(context, this.memory);
     this.writeProtect = context.options.writeProtect;
     const protect = (low: boolean): boolean => (this.writeProtect = low);
     this.controls = { writeProtect: switchControl(() => this.writeProtect, protect) };
@@ -117,7 +85,9 @@ class SpiFlash implements SpiDevice {
       case 'status':
         return this.status.at(time) & 0xff;
       case 'status2':
-        return this.status.at(time) >> 8;
+        return (this.status.at(time) >> 8) & 0xff;
+      case 'configuration':
+        return (this.status.at(time) >> (index % 2 === 0 ? 8 : 16)) & 0xff;
       case 'jedecId':
         return part.jedecId[part.idRepeats ? index % part.jedecId.length : index];
       case 'ids':
@@ -138,7 +108,7 @@ class SpiFlash implements SpiDevice {
       this.address = ((this.address << 8) | byte) & (this.part.size - 1);
     } else if (command.action === 'program') {
       this.page[(this.address + position - command.header) % PAGE_SIZE] = byte;
-    } else if (command.action === 'writeStatus' && position <= 2) {
+    } else if (command.action === 'writeStatus' && position <= 3) {
       this.address |= byte << (8 * (position - 1));
     }
   }
@@ -155,11 +125,22 @@ class SpiFlash implements SpiDevice {
   deselect(time: number, looseBits: number): void {
     const { command, count, address } = this;
     this.select();
+    if (this.asleep && this.part.delays.asleepBeforePulse) return this.wake(time);
     if (count === 0 || command === IGNORED) return;
-    if (command.action === 'wake') this.asleep = false;
+    if (command.action === 'wake') this.wake(time);
     else if (count < command.header + (command.data ? 1 : 0)) this.reportCut(command, count, time);
     else if (looseBits === 0) this.execute(command, count - command.header, address, time);
     this.resetEnabled = command.action === 'enableReset';
+  }
+
+  powerOff(): void {
+    this.reset(this.context.now());
+    this.select();
+    this.asleep = this.resetEnabled = false;
+  }
+
+  powerOn(): void {
+    this.delay.begin('power-up', this.part.delays.powerUp);
   }
 
   forget(): void {
@@ -197,12 +178,20 @@ class SpiFlash implements SpiDevice {
   private accept(opcode: number, time: number): Command {
     const { context } = this;
     const command = this.part.commands[opcode];
+    const gap =
+      !command &&
+      Object.entries(this.part.unmodelled ?? {}).find(([, codes]) => codes.includes(opcode));
+    if (gap) {
+      context.unmodelled(`command ${hex(opcode)}, for ${gap[0]},`);
+      return IGNORED;
+    }
     if (command === undefined) {
       const message = `${hex(opcode)} is no command that this model knows, and is ignored; check the opcode and the SPI mode, and that chip select stayed low since the last command`;
       context.report(FLASH_UNKNOWN_COMMAND, message, hex(opcode), time);
       return IGNORED;
     }
     const { name, action } = command;
+    if (this.isEarly(command, time)) return IGNORED;
     if (this.asleep && action !== 'wake') {
       const message = `${name} is ignored, since the flash is powered down; send 0xAB first`;
       context.report(FLASH_ASLEEP, message, name, time);
@@ -225,6 +214,35 @@ class SpiFlash implements SpiDevice {
     this.context.report(SPI_CS_NOT_RELEASED, message);
   }
 
+  /** A status that nothing drives reads as busy, so polling it is a way to wait. */
+  private isEarly({ name, action }: Command, time: number): boolean {
+    const { delay, polls } = this;
+    if (action !== 'status') {
+      polls.givenUp();
+      return delay.refuses(name, time);
+    }
+    if (delay.running(time)) polls.refused(DEVICE_NOT_READY, delay.explain(name, time));
+    else polls.answered();
+    return delay.running(time);
+  }
+
+  private wake(time: number): void {
+    if (!this.asleep) return;
+    const { wake, asleepBeforePulse = 0 } = this.part.delays;
+    const slept = time - this.asleepSince;
+    if (slept < asleepBeforePulse) {
+      const message = `chip select pulses ${formatDuration(slept)} after the power-down command, which may not wake the flash, and here does not; leave it high for ${formatDuration(asleepBeforePulse)}`;
+      return this.context.report(DEVICE_NOT_READY, message, 'pulse', time);
+    }
+    this.asleep = false;
+    this.delay.begin('the wake-up', wake, time);
+  }
+
+  private reset(time: number): void {
+    this.tear.cut(time);
+    this.status.reset();
+  }
+
   private reportCut({ name, header }: Command, count: number, time: number): void {
     const missing = count < header ? 'address' : 'data';
     const message = `chip select rose ${plural(count, 'byte')} into a ${name}, before its ${missing}; send the whole command in one transfer, or hold a GPIO chip select over the parts`;
@@ -236,13 +254,15 @@ class SpiFlash implements SpiDevice {
     if (action === 'program') {
       this.program(command, address, extra, time);
     } else if (action === 'writeStatus') {
-      this.writeStatus(command, address, time);
+      this.writeStatus(command, address, extra, time);
     } else if (action === 'enable' || action === 'disable') {
       this.status.enableWrites(action === 'enable');
     } else if (action === 'sleep') {
       this.asleep = true;
+      this.asleepSince = time;
     } else if (action === 'reset' && this.resetEnabled) {
-      this.status.work('reset', 0);
+      this.reset(time);
+      this.delay.begin('a reset', this.part.delays.reset ?? 0, time);
     } else if (erases !== undefined && extra > 0) {
       const message = `${command.name} is ignored, since ${plural(extra, 'byte')} followed it; release chip select after each command`;
       this.context.report(FLASH_UNKNOWN_COMMAND, message, command.name, time);
@@ -250,9 +270,9 @@ class SpiFlash implements SpiDevice {
       const size = Math.min(erases.size, this.part.size);
       const start = address - (address % size);
       if (this.refuses(command, start, size, time)) return;
+      this.store(command, start, size, this.context.options[erases.time], time);
       this.memory.fill(0xff, start, start + size);
       this.known.fill(1, start, start + size);
-      this.work(command, this.context.options[erases.time], time);
     }
   }
 
@@ -266,6 +286,8 @@ class SpiFlash implements SpiDevice {
       const message = `${plural(length, 'byte')} from ${hex(address, 6)} cross the end of the ${PAGE_SIZE}-byte page, so the last ${offset + length - PAGE_SIZE} land at its start, ${hex(start, 6)}; split the write there`;
       context.report(FLASH_PAGE_WRAP, message, '', time);
     }
+    const duration = context.options.programSetup + count * context.options.programByte;
+    this.store(command, start, PAGE_SIZE, duration, time);
     let stuck: number | undefined;
     for (let i = 0; i < count; i++) {
       const at = (offset + i) % PAGE_SIZE;
@@ -278,7 +300,6 @@ class SpiFlash implements SpiDevice {
       const message = `${hex(page[stuck])} written to ${hex(start + stuck, 6)} leaves ${hex(memory[start + stuck])}, since programming only clears bits; erase the sector first`;
       context.report(FLASH_NOT_ERASED, message, '', time);
     }
-    this.work(command, context.options.programSetup + count * context.options.programByte, time);
   }
 
   private refuses({ name }: Command, start: number, size: number, time: number): boolean {
@@ -290,16 +311,24 @@ class SpiFlash implements SpiDevice {
     return true;
   }
 
-  private writeStatus(command: Command, bits: number, time: number): void {
-    if (this.writeProtect && this.status.lockable) {
+  private writeStatus(command: Command, bits: number, bytes: number, time: number): void {
+    const wp = this.context.pin('wp');
+    if ((wp.wired ? wp.level === 0 : this.writeProtect) && this.status.lockable) {
       const message = `${command.name} is ignored, since status bit 7 is set and WP# is low; take WP# high first`;
       return this.context.report(FLASH_PROTECTED, message, command.name, time);
     }
-    this.status.write(bits);
-    this.work(command, this.context.options.statusWrite, time);
+    this.status.write(bits, bytes);
+    this.status.work(command.name, time + this.context.options.statusWrite);
   }
 
-  private work({ name }: Command, duration: number, time: number): void {
+  private store(
+    { name }: Command,
+    start: number,
+    size: number,
+    duration: number,
+    time: number,
+  ): void {
+    this.tear.begin(`${name} at ${hex(start, 6)}`, start, size, duration, time);
     this.status.work(name, time + duration);
   }
 }
@@ -308,16 +337,20 @@ class SpiFlash implements SpiDevice {
 export function flashPart({
   type,
   summary,
+  judge,
   times,
   ...part
 }: FlashPart & {
   type: string;
   summary: string;
+  judge: string;
   times: Record<keyof FlashTimes, string>;
 }): DeviceType {
   return spiPart({
     type,
     summary,
+    judge,
+    pinNames: ['wp'],
     options(f) {
       const time = (key: keyof FlashTimes, about: string): Field<number> =>
         f.withDefault(f.duration(), times[key], about);
@@ -326,7 +359,7 @@ export function flashPart({
         writeProtect: f.withDefault(
           f.boolean(),
           false,
-          'WP# is low, so status bit 7 locks the status. Also a control.',
+          'WP# is low if it is not wired, so status bit 7 locks the status. Also a control.',
         ),
         programSetup: time('programSetup', 'How long a page program takes, apart from its bytes.'),
         programByte: time('programByte', 'What each byte adds to a page program.'),

@@ -1,3 +1,4 @@
+import { US } from '../../scheduler/time.js';
 import { BLOCK_SIZE, COMMON_COMMANDS, erase, KIB } from './spi-flash-commands.js';
 import { flashPart } from './spi-flash.js';
 
@@ -18,12 +19,15 @@ function protectedRange(status: number): [number, number] {
 export const W25Q80 = flashPart({
   type: 'w25q80',
   summary: 'Winbond W25Q80DV, 1 MiB of NOR flash.',
+  judge: 'Two captures of a real part, with `verify`.',
   size: SIZE,
   jedecId: [0xef, 0x40, 0x14],
   deviceId: 0x13,
   statusBits: 0x7bfc,
   oneTimeBits: 0x3800,
   protectedRange,
+  maxClock: 50e6,
+  delays: { powerUp: 10 * US, wake: 3 * US, reset: 30 * US },
   commands: {
     ...COMMON_COMMANDS,
     0x35: { name: 'status 2 read', action: 'status2', header: 1, data: true, whileBusy: true },

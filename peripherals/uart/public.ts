@@ -29,8 +29,8 @@ export interface UartDeviceContext<Options = UserOptions> extends DeviceContext<
 export interface UartDevice extends Device {
   /** Called at the end of each frame that the chip sends. */
   receive?(byte: number, errors: UartErrors): void;
-  /** For a transceiver: the chip or a device behind it begins a frame, which lasts until `end`. */
-  frameBegins?(way: 'out' | 'in', end: number): void;
+  /** For a transceiver: the chip or a device behind it begins a frame, with the times of its end and its stop bit. */
+  frameBegins?(way: 'out' | 'in', end: number, stopBit: number): void;
 }
 
 export type UartDeviceFactory = (context: UartDeviceContext) => UartDevice;

@@ -20,7 +20,12 @@ export class Relay implements Wires {
     this.tx = this.gates.out;
     this.rx = wire();
     const watcher = (way: 'out' | 'in'): WireListener => ({
-      frame: (start, format) => frameBegins(way, Math.round(start + format.frameTime)),
+      frame: (start, format) =>
+        frameBegins(
+          way,
+          Math.round(start + format.frameTime),
+          Math.round(start + format.stopAt * format.bitTime),
+        ),
       frameEnded: () => undefined,
       level: () => undefined,
       room: () => 0,

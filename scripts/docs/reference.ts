@@ -38,11 +38,12 @@ function optionTable(shape: Shape): string {
 function devicesPage(): string {
   return page(
     'Devices, links and chip options',
-    'Every device also takes `type`, `name` and, unless it is wired to pins, `bus`. `tickwire devices` prints the same list.',
+    "Every device also takes `type`, `name` and, unless it is wired to pins, `bus`. `tickwire devices` prints the same list. The judge of a part is what its model has been held to, other than our own tests. Captures are in the conformance suite; other people's drivers were run once, and are not part of the project.",
     '## Devices',
     ...DEVICE_TYPES.flatMap((type) => [
       `### ${code(type.type)} (${type.buses.join(', ') || 'pins'})`,
       type.summary,
+      ...(type.judge ? [`**Judge.** ${type.judge}`] : []),
       optionTable(declaredShape(type, DEFAULT_CHIP)),
     ]),
     '## Links',

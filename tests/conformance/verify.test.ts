@@ -52,6 +52,8 @@ describe("every model, on the other parts' captures", () => {
       const others = BUILT_IN_DEVICES.filter(
         (part) =>
           part.buses.includes(bus) &&
+          // A capture has no signal for a display's DC pin.
+          !part.pinNames?.includes('dc') &&
           !basename(file).startsWith(part.type) &&
           ![...GENERAL, ...(ALIKE[file] ?? [])].includes(part.type),
       );

@@ -3,7 +3,12 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { simulate } from 'tickwire';
 import { now, usleep } from 'tickwire/guest';
-import { I2C_400kHz, I2C_STATUS_ADDR_NACK, I2C_STATUS_DATA_NACK } from 'tickwire/ti/drivers';
+import {
+  I2C_100kHz,
+  I2C_400kHz,
+  I2C_STATUS_ADDR_NACK,
+  I2C_STATUS_DATA_NACK,
+} from 'tickwire/ti/drivers';
 import { folderWith } from '../../support/files.js';
 import { BANK, EEPROM, exchange, openI2c, runI2c } from '../../support/i2c.js';
 import { rejectionOf } from '../../support/run.js';
@@ -11,7 +16,7 @@ import { rejectionOf } from '../../support/run.js';
 /** Runs `body` with a function that writes to and reads from the device at `address`. */
 function talkTo(address, device, body, codes = [], scenario = {}) {
   const guest = () => {
-    const i2c = openI2c({ bitRate: I2C_400kHz });
+    const i2c = openI2c({ bitRate: device.type === 'ds1307' ? I2C_100kHz : I2C_400kHz });
     return body((write, count = 0) => exchange(i2c, address, write, count));
   };
   return runI2c({ guest, devices: [device], ...scenario }, codes);
