@@ -100,7 +100,8 @@ export class ClockModule {
       ICLR: {
         write: (bits) => {
           if (bits & LFTICK) this.awaitNextTick();
-          flags.clear(bits);
+          // AMPSETTLED is a level: it cannot be cleared while the crystal runs.
+          flags.clear(this.crystal === 'settled' ? bits & ~AMPSETTLED : bits);
         },
       },
       HFXTCTL: { write: () => this.updateCrystal() },
@@ -122,6 +123,7 @@ export class ClockModule {
     if (this.port.standby.level || !this.registers.cells.HFXTCTL.has(HFXTCTL.EN)) {
       this.crystal = 'idle';
       this.crystalTimer.cancel();
+      this.flags.clear(AMPSETTLED);
     } else if (this.crystal === 'idle') {
       this.crystal = 'ramping';
       this.crystalTimer.after(CRYSTAL_START);

@@ -116,6 +116,17 @@ describe('CKMD', () => {
       }
     }));
 
+  it('keeps AMPSETTLED raised for as long as the crystal runs', () =>
+    runGuest(async () => {
+      stayAwake();
+      write32(CKMD + 0x84, 1);
+      await usleep(400);
+      write32(CKMD + ICLR, AMPSETTLED);
+      expect(read32(CKMD + RIS) & AMPSETTLED).to.equal(AMPSETTLED);
+      write32(CKMD + 0x84, 0);
+      expect(read32(CKMD + RIS) & AMPSETTLED).to.equal(0);
+    }));
+
   it('counts 1,500,000 cycles in 512 periods of the slow clock', () =>
     runGuest(async () => {
       stayAwake();
