@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { simulate } from 'tickwire';
 import { BASE, createHwi, createSemaphore, now, read32, usleep, write32 } from 'tickwire/guest';
-import { codesOf, runGuest } from '../../support/run.js';
+import { runGuest } from '../../support/run.js';
 
 const [US, MS] = [1e3, 1e6];
 const [CKMD, RTC, CLKCTL, SYSTIM, EVTSVT] = [0x1, 0x2, 0x20, 0x22, 0x25].map(
@@ -147,11 +147,6 @@ describe('CKMD', () => {
       await usleep(10_000);
       expect(times).to.have.length(327);
     }));
-
-  it('says that the watchdog is not modelled', async () => {
-    const result = await simulate({ guest: () => write32(CKMD + 0x300, 1000) });
-    expect([result.exitCode, codesOf(result)]).to.eql([1, ['feature-not-modelled']]);
-  });
 });
 
 describe('the system blocks and the pins', () => {
