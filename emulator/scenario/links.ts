@@ -1,3 +1,5 @@
+import { BOARD } from '../../peripherals/board/board.js';
+import { carryBuses } from '../../peripherals/board/linked-pins.js';
 import { I2C_BUSES } from '../../peripherals/board/i2c-socket.js';
 import { selectByPin, spiOf } from '../../peripherals/board/spi-socket.js';
 import { GPIO } from '../../peripherals/gpio/block.js';
@@ -101,9 +103,14 @@ const WIRE = defineLinkType({
     pull: f.optional(f.oneOf('up', 'down'), 'A resistor on the wire.'),
   }),
   connect(ends, { pull }, source) {
-    const [first, ...others] = ends.map(({ chip, port }, index) =>
-      chip.get(GPIO).ioc.pin(source.at('connect', index).parse(f.pin(), port)),
+    const pins = ends.map(({ chip, port }, index) => ({
+      chip,
+      pin: source.at('connect', index).parse(f.pin(), port),
+    }));
+    const [first, ...others] = pins.map(({ chip, pin }, index) =>
+      chip.get(BOARD).net(pin, (why) => source.at('connect', index).reject(why)),
     );
+    for (const from of pins) for (const to of pins) if (from !== to) carryBuses(from, to);
     for (const other of others) first.join(other);
     if (pull) first.attach("the link's resistor", `pull-${pull}`);
   },

@@ -3,7 +3,14 @@ import type { Probe } from '../../bus/probe.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { formatFrequency, SECOND, US } from '../../scheduler/time.js';
 import { equipment } from '../board/device-type.js';
-import { DATA_PINS, dataPinNumber, I2S_BUSES, wireFor } from '../board/i2s-socket.js';
+import {
+  DATA_PINS,
+  dataPinNumber,
+  I2S_BUSES,
+  i2sWiringFields,
+  reachOf,
+  wireFor,
+} from '../board/i2s-socket.js';
 import { type Clocks, DividedClocks, frameRate } from '../i2s/clocks.js';
 import { channelSpan, describeFormat, type Direction, type Format } from '../i2s/format.js';
 import { Slots } from '../i2s/slots.js';
@@ -43,6 +50,8 @@ const BATCH_WORDS = 1024;
 /** What is left out is taken from the chip, as if software had set the codec up to match. */
 interface CodecSettings {
   readonly leads: boolean;
+  /** Whether the wires of a direction lead to it. */
+  reaches(start: StreamStart): boolean;
   readonly rate?: number;
   readonly format?: (typeof CODEC_FORMATS)[number];
   readonly bits?: number;
@@ -104,7 +113,8 @@ class Codec implements Device, Party {
 
   streamStarted(start: StreamStart): void {
     const { clocks } = this.wire;
-    if (clocks === undefined || channelSpan(start.masks) === 0) return;
+    if (clocks === undefined || channelSpan(start.masks) === 0 || !this.settings.reaches(start))
+      return;
     const format = this.formatFor(start, clocks);
     const busRate = frameRate(clocks, start.cycle);
     this.checkFormat(format, start.format);
@@ -285,6 +295,7 @@ export const CODEC = equipment({
       f.oneOf(...DATA_PINS),
       "The pin that it hears. The default is the chip's output.",
     ),
+    ...i2sWiringFields(f),
   }),
   attach(context, site) {
     const { options, files } = context;
@@ -305,6 +316,7 @@ export const CODEC = equipment({
     const codec = new Codec(wire, chip.scheduler, probe, {
       ...options,
       leads,
+      reaches: reachOf(context, site),
       sound,
       loops: options.loop,
       tone:

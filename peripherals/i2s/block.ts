@@ -41,7 +41,7 @@ export const I2S = defineBlock({
     const boardHz = (): number => chip.get(POWER).ckmd.audioHz ?? audioHz;
     const i2s = new I2s({ scheduler, bus, irq, boardHz, probe: chip.probe('i2s0') });
     const pads = new I2sPads(i2s.wire, (wire, use) => chip.get(GPIO).route('i2s0', wire, use));
-    i2s.wire.onStart = (start) => pads.check(start);
+    i2s.wire.pads = pads;
     const gate = chip.gate('i2s0');
     chip.mount('i2s0', i2s);
 
@@ -58,6 +58,6 @@ export const I2S = defineBlock({
       if (rate.actual !== rate.wanted) inexactRates.add(describeRate(rate));
     };
     chip.summaries.push(() => [...inexactRates]);
-    return { i2s, noteRate };
+    return { i2s, pads, noteRate };
   },
 });

@@ -56,7 +56,7 @@ export class I2sWire {
   cycle = -1;
   /** The chip's input pins, a bit for each. */
   inputPins = 0;
-  onStart: (start: StreamStart) => void = () => undefined;
+  pads: Pick<Party, 'streamStarted' | 'streamStopped'> = {};
 
   /** The chip comes first. */
   private readonly parties: Party[] = [];
@@ -104,11 +104,12 @@ export class I2sWire {
   }
 
   announceStart(start: StreamStart): void {
-    this.onStart(start);
+    this.pads.streamStarted?.(start);
     for (const party of this.parties) party.streamStarted?.(start);
   }
 
   announceStop(direction: Direction, cycle: number): void {
+    this.pads.streamStopped?.(direction, cycle);
     for (const party of this.parties) party.streamStopped?.(direction, cycle);
   }
 

@@ -1,5 +1,5 @@
 import type { Probe } from '../../bus/probe.js';
-import { DEVICE_MISWIRED } from '../board/diagnostics.js';
+import { describeMiswiring, DEVICE_MISWIRED } from '../board/diagnostics.js';
 import type { Ioc } from '../gpio/ioc.js';
 import type { Passage } from '../gpio/route.js';
 import { type Format, lowBits } from './format.js';
@@ -64,7 +64,6 @@ export class Leads {
     const route = this.routes[line];
     const pin = this.pins[line] as number;
     if (route.pins.length === 0 || route.pins.includes(pin)) return route.check();
-    const message = `its ${line} is wired to dio${pin}, but ${route.name} is on dio${route.pins[0]}; make the software and the board agree`;
-    this.probe.report(DEVICE_MISWIRED, message, line);
+    this.probe.report(DEVICE_MISWIRED, describeMiswiring(line, pin, route), line);
   }
 }

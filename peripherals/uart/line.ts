@@ -27,6 +27,9 @@ export class UartLine implements Wires {
   readonly rts = new Line();
   readonly cts = new Line();
 
+  /** The lines that its outputs lead to, whichever pins they are on. */
+  readonly fed = new Set<UartLine>();
+
   /** What the chip is, or was last, set to. */
   format: LineFormat | undefined = undefined;
   obeysCts = false;
@@ -48,6 +51,7 @@ export class UartLine implements Wires {
 
   /** Leads this line's outputs to the inputs of `other`, which may be itself. */
   feed(other: UartLine, wires: Wires = { tx: this.tx, rx: other.rx }): void {
+    this.fed.add(other);
     wires.tx.listen(wires.rx);
     this.rts.watch((asserted) => other.cts.set(asserted));
   }

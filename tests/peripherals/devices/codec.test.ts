@@ -33,6 +33,33 @@ async function exchange(
 
 describe('the codec', () => {
   const words = pattern(64);
+
+  it('plays and records only over the pins that it is wired to', async () => {
+    const file = wav(words);
+    const pins = { bclk: 17, wclk: 18, ad0: 19, ad1: 20 };
+    const right = await exchange(words, file, { pins });
+    expect([right.heard, codesOf(right.result)]).to.deep.equal([words, []]);
+    const wrong = await exchange(words, file, { pins: { ...pins, wclk: 7 } });
+    expect([new Set(wrong.heard).size, codesOf(wrong.result)]).to.deep.equal([
+      1,
+      ['device-miswired'],
+    ]);
+    expect(wrong.recorded).to.have.length(44);
+  });
+
+  it('is reached with no pins when a pin is taken, which is named', async () => {
+    const guest = async () => {
+      const { i2s } = open({ samplingFrequency: 48_000 });
+      start(i2s, { write: listOf([Uint16Array.from(pattern(4096))]) });
+      await usleep(1000);
+      ti.GPIO_setConfig(17, ti.GPIO_CFG_IN_PU);
+      shutDown(i2s);
+    };
+    expect(codesOf(await runGuest(guest, { devices: [{ type: 'codec' }] }))).to.deep.equal([
+      'pin-taken',
+    ]);
+  });
+
   const justified = { trueI2sFormat: false, invertWS: false };
   const dsp = {
     phaseType: ti.I2S_PHASE_TYPE_SINGLE,
