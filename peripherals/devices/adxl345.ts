@@ -160,7 +160,7 @@ class Adxl345 implements ByteRegisters {
     const [x, y, z] = (this.axes = ['x', 'y', 'z'].map((name) => context.reading(name)));
     this.conversions = new Conversions(context, this.axes, this);
     this.popping = new Delay(context);
-    this.standbyReads = new Polls(context);
+    this.standbyReads = new Polls(context, 10 * MS);
     this.reset();
     this.device = {
       controls: { x: x.control, y: y.control, z: z.control },

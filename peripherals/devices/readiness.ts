@@ -38,13 +38,22 @@ export class Delay {
 /** Polling is no mistake: a refusal is named only once the software has given up on it. */
 export class Polls {
   private confirm: (() => void) | undefined = undefined;
+  private since = 0;
 
-  constructor(private readonly context: DeviceContext<unknown>) {
-    context.onFinish((cutShort) => cutShort || this.givenUp());
+  /** A run that is stopped within `patience` of a refusal has not shown what the software would do. */
+  constructor(
+    private readonly context: DeviceContext<unknown>,
+    patience: number,
+  ) {
+    context.onFinish((cutShort) => {
+      if (!cutShort || context.now() - this.since > patience) this.givenUp();
+    });
   }
 
   refused(type: DiagnosticType, message: string): void {
-    this.confirm ??= this.context.suspect(type, message);
+    if (this.confirm) return;
+    this.confirm = this.context.suspect(type, message);
+    this.since = this.context.now();
   }
 
   answered(): void {

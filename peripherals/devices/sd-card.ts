@@ -7,7 +7,6 @@ import { spiPart } from '../board/spi-socket.js';
 import type { FieldKit, ValuesOf } from '../fields.js';
 import { SPI_CS_RELEASED_EARLY } from '../spi/diagnostics.js';
 import type { SpiDevice, SpiDeviceContext } from '../spi/public.js';
-import { crc } from './checksums.js';
 import type { Inspection } from './device.js';
 import {
   DEVICE_IGNORED_COMMAND,
@@ -16,12 +15,10 @@ import {
   DEVICE_UNKNOWN_COMMAND,
 } from './diagnostics.js';
 import { Delay } from './readiness.js';
+import { BLOCK, CID, crc7, crc16, csdOf, GRAIN } from './sd-card-registers.js';
 import { Tear } from './tear.js';
 
-const BLOCK = 512;
 const MIB = 2 ** 20;
-/** The card's size is a multiple of this. */
-const GRAIN = MIB / 2;
 const LARGEST = 1024 * MIB;
 const START_CLOCKS = 74;
 
@@ -41,47 +38,6 @@ const UNMODELLED = [6, 27, 28, 29, 30, 42, 56, APP + 22];
 
 const nameOf = (command: number): string =>
   command >= APP ? `ACMD${command - APP}` : `CMD${command}`;
-const crc7 = (bytes: Iterable<number>): number => (crc(bytes, 7, 0x09) << 1) | 1;
-const crc16 = (bytes: Iterable<number>): number => crc(bytes, 16, 0x1021);
-const sealed = (bytes: number[]): Uint8Array => Uint8Array.of(...bytes, crc7(bytes));
-
-const CID = sealed([
-  0,
-  ...Array.from('TWCARD0', (letter) => letter.charCodeAt(0)),
-  0x10,
-  0,
-  0,
-  0,
-  1,
-  0x01,
-  0x81,
-]);
-
-/** The register that gives the size, in the layout of its kind of card. */
-function csdOf(size: number, highCapacity: boolean): Uint8Array {
-  const units = size / (highCapacity ? GRAIN : 512 * BLOCK) - 1;
-  return sealed(
-    highCapacity
-      ? [0x40, 0x0e, 0, 0x32, 0x5b, 0x59, 0, 0, units >> 8, units & 0xff, 0x7f, 0x80, 0x0a, 0x40, 0]
-      : [
-          0,
-          0x26,
-          0,
-          0x32,
-          0x5f,
-          0x59,
-          0x80 | (units >> 10),
-          (units >> 2) & 0xff,
-          ((units & 3) << 6) | 0x2d,
-          0xb7,
-          0xff,
-          0x80,
-          0x16,
-          0x40,
-          0,
-        ],
-  );
-}
 
 const options = (f: FieldKit) => ({
   ...imageFields(f),

@@ -85,7 +85,7 @@ class Sht21 implements I2cDevice {
     const [temperature, humidity] = [context.reading('temperature'), context.reading('humidity')];
     this.controls = { temperature: temperature.control, humidity: humidity.control };
     this.delay = new Delay(context);
-    this.polls = new Polls(context);
+    this.polls = new Polls(context, 100 * MS);
   }
 
   start(read: boolean): boolean {

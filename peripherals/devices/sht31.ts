@@ -89,7 +89,7 @@ class Sht31 implements I2cDevice {
     this.controls = { temperature: this.temperature.control, humidity: this.humidity.control };
     this.conversions = new Conversions(context, [this.temperature, this.humidity], this);
     this.delay = new Delay(context);
-    this.polls = new Polls(context);
+    this.polls = new Polls(context, 20 * MS);
     this.resetPin = new ResetPin(context, 'reset', US, () => this.reset('a reset'));
     this.update();
   }

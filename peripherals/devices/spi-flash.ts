@@ -1,5 +1,5 @@
 import { hex, plural } from '../../bus/format.js';
-import { formatDuration } from '../../scheduler/time.js';
+import { formatDuration, MS } from '../../scheduler/time.js';
 import type { DeviceType } from '../board/device-type.js';
 import { imageFields, type ImageOptions, loadImage } from '../board/image.js';
 import { spiPart } from '../board/spi-socket.js';
@@ -63,7 +63,7 @@ class SpiFlash implements SpiDevice {
     this.status = new FlashStatus(part);
     this.maxClock = part.maxClock;
     this.delay = new Delay(context);
-    this.polls = new Polls(context);
+    this.polls = new Polls(context, MS);
     this.tear = new Tear(context, this.memory);
     this.writeProtect = context.options.writeProtect;
     const protect = (low: boolean): boolean => (this.writeProtect = low);

@@ -1,5 +1,5 @@
 import { hex } from '../../bus/format.js';
-import { SECOND, US } from '../../scheduler/time.js';
+import { MS, SECOND, US } from '../../scheduler/time.js';
 import type { DeviceContext } from '../board/context.js';
 import { i2cPart } from '../board/i2c-socket.js';
 import { spiPart } from '../board/spi-socket.js';
@@ -102,7 +102,7 @@ class Ssd1306 {
 
   constructor(private readonly context: Context) {
     this.resetPin = new ResetPin(context, 'reset', 3 * US, () => this.reset());
-    this.unpowered = new Polls(context);
+    this.unpowered = new Polls(context, 10 * MS);
     this.device = {
       memory: this.memory,
       screen: () => this.picture(),

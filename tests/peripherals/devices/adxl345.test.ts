@@ -199,6 +199,17 @@ describe('the ADXL345', () => {
     await run(async (talk) => (await sample(talk), talk(MEASURE)));
   });
 
+  it('names a part that is never started in software that never returns', () =>
+    onI2c(
+      0x53,
+      DEVICE,
+      async (talk) => {
+        for (;;) await sample(talk).then(() => usleep(10_000));
+      },
+      ['result-not-ready'],
+      { until: '50ms' },
+    ));
+
   it('ends the run at three-wire SPI, which it does not model', async () => {
     const guest = () => exchange(openSpi(SPI), [0x31, 0x40]);
     const result = await simulate({ guest, devices: [{ ...DEVICE, bus: 'spi0' }] });

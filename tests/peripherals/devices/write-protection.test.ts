@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { usleep } from 'tickwire/guest';
 import * as i2c from '../../support/i2c.js';
+import { onI2c, onSpi, output } from '../../support/parts.js';
 import { codesOf, runGuest } from '../../support/run.js';
 import { exchange, flashReady, openSpi } from '../../support/spi.js';
 
@@ -64,4 +65,33 @@ describe('write protection', () => {
       await i2c.runI2c({ guest, devices }, writeProtect ? ['eeprom-protected'] : []);
     });
   }
+});
+
+describe('a wired WP pin', () => {
+  it('protects an EEPROM while it is high', () =>
+    onI2c(
+      0x50,
+      { type: '24lc64', pins: { wp: 'dio9' } },
+      async (talk) => {
+        const protect = output(9, 1);
+        await talk([0, 0, 1]);
+        protect(0);
+        await talk([0, 1, 2]);
+        await usleep(5000);
+        expect(await talk([0, 0], 2)).to.eql([0xff, 2]);
+      },
+      ['eeprom-protected'],
+    ));
+
+  it("locks a flash's status while it is low", () =>
+    onSpi(
+      {},
+      { type: 'w25q80', pins: { wp: 'gnd' } },
+      async (talk) => {
+        for (const command of [[6], [1, 0x80], [6], [1, 0]])
+          await talk(command).then(() => usleep(11_000));
+        expect((await talk([5], 1))[0] & 0x80).to.equal(0x80);
+      },
+      ['flash-protected'],
+    ));
 });
