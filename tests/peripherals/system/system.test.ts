@@ -158,14 +158,16 @@ describe('the system blocks and the pins', () => {
       minLength: 300,
     });
     const property = fc.asyncProperty(writes, async (writes) => {
+      // A write may reset the chip, and the next boot goes on with the rest.
+      const left = writes.toReversed();
       await runGuest(
         async () => {
-          for (const [block, word, value] of writes) write32(BASE[block] + 4 * word, value);
+          for (let next; (next = left.pop());) write32(BASE[next[0]] + 4 * next[1], next[2]);
           await usleep(5000);
         },
         { allow: ['feature-not-modelled'] },
       );
     });
-    return fc.assert(property, { seed: 8, numRuns: 10 });
+    return fc.assert(property, { seed: 8, numRuns: 10, endOnFailure: true });
   });
 });
