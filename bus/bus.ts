@@ -30,9 +30,17 @@ export interface MappedBlock {
   readonly gate: Line;
 }
 
+/** The addresses from `start` up to `end`. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** A model that works ahead of or behind the clock, and settles up when something looks. */
 interface LazyModel {
   catchUp(): void;
+  /** All the memory that it could use in catching up, until a timer fires or a register is written. */
+  reach?(): Span[];
 }
 
 /** Names the feature behind a register that the chip has and a block's table lacks. */
@@ -175,6 +183,16 @@ export class Bus {
 
   get hasLazyModels(): boolean {
     return this.lazyModels.length > 0;
+  }
+
+  /** What the lazy models reach. Undefined if one cannot say. */
+  lazyReach(): Span[] | undefined {
+    const spans: Span[] = [];
+    for (const model of this.lazyModels) {
+      if (model.reach === undefined) return undefined;
+      spans.push(...model.reach());
+    }
+    return spans;
   }
 
   catchUp(): void {

@@ -62,6 +62,7 @@ export class Executor {
       this.memory.leavePrivacy();
       if (!step.hook()) return;
     }
+    this.code.stepped++;
     stepper.step(step);
     if (stepper.branched) this.arrival = Arrival.byBranch;
     else if (stepper.served || r[SLOT.limit] === 0 || step.hook !== undefined)

@@ -5,6 +5,7 @@ import { type Arena, RIGHTS } from './arena.js';
 import { unalignedAccess } from './faults.js';
 import { type AccessListener, Grants, type Protection, touches } from './grants.js';
 import type { Journal } from './journal.js';
+import { LazySpans } from './lazy-spans.js';
 import type { Pace } from './pace.js';
 import { type CoreState, SLOT } from './state.js';
 import { Care } from './translate/access-writer.js';
@@ -29,6 +30,7 @@ export class MemoryPort {
   polledAt = NOWHERE;
 
   private readonly grants: Grants;
+  private readonly lazySpans: LazySpans;
   private readonly data: DataView;
   private readonly ramBase: number;
   private readonly flashBase: number;
@@ -50,6 +52,7 @@ export class MemoryPort {
     this.ramBase = arena.ram.base;
     this.flashBase = arena.flash.base;
     this.grants = new Grants(arena, bus);
+    this.lazySpans = new LazySpans(bus, this.grants);
   }
 
   /** Turns an MPU on or off. Call it again whenever its regions change. */
@@ -71,7 +74,7 @@ export class MemoryPort {
     const { bus, arena } = this;
     const direct = !bus.watchesMemory;
     // A model that lags behind the clock may owe SRAM some data.
-    const ramIsDirect = direct && !bus.hasLazyModels;
+    const ramIsDirect = this.lazySpans.update() && direct;
     const { trapsUnaligned } = this.state;
     const isGuarded = this.grants.protection !== undefined || this.grants.watches.length > 0;
     this.ramEnd = ramIsDirect ? arena.ram.bytes.length : 0;

@@ -57,7 +57,11 @@ export class I2s {
   constructor(private readonly port: I2sPort) {
     const { scheduler, probe, bus } = port;
     this.usage = probe.usage();
-    this.wire = new I2sWire({ scheduler, probe, setLazy: (wire, on) => bus.setLazy(wire, on) });
+    const lazy = {
+      catchUp: () => this.wire.catchUp(),
+      reach: () => [...this.output.reach, ...this.input.reach],
+    };
+    this.wire = new I2sWire({ scheduler, probe, setLazy: (on) => bus.setLazy(lazy, on) });
     const streamPort = {
       ...port,
       wire: this.wire,

@@ -1,4 +1,4 @@
-import type { Bus } from '../../bus/bus.js';
+import type { Bus, Span } from '../../bus/bus.js';
 import type { TransferStatus } from '../../bus/events.js';
 import type { Fault } from '../../bus/faults.js';
 import { hex } from '../../bus/format.js';
@@ -77,6 +77,15 @@ export abstract class Stream {
     this.buffer = new DmaBuffer(port.bus, port.probe, direction);
     this.log = new StreamLog(port.probe, port.usage, this.buffer, direction);
     this.discard = port.scheduler.timer(`i2s ${direction}put pointer`, () => this.discardNext());
+  }
+
+  /** The memory that it may come to with no further write to a register. */
+  get reach(): Span[] {
+    const { buffer, next } = this;
+    const spans = buffer.start === 0 ? [] : [{ start: buffer.start, end: buffer.end }];
+    if (next === 0 || this.state === 'off') return spans;
+    const size = this.setup.frames * this.slots.wordsPerFrame * buffer.wordSize;
+    return [...spans, { start: next, end: next + size }];
   }
 
   /** Whether the trigger may start it. */

@@ -38,7 +38,7 @@ interface WirePort {
   readonly scheduler: Scheduler;
   readonly probe: Probe;
   /** Says whether `catchUp` must run whenever guest code could look. */
-  setLazy(wire: I2sWire, lazy: boolean): void;
+  setLazy(lazy: boolean): void;
 }
 
 /** What the chip puts on the wires beside data. */
@@ -175,7 +175,7 @@ export class I2sWire {
     this.nextCycleTime = clocks?.timeOf(this.cycle + 1) ?? Infinity;
     this.lines.restartAt(this.cycle);
     this.drawing.followClocks(clocks, scheduler.now);
-    this.port.setLazy(this, clocks !== undefined);
+    this.port.setLazy(clocks !== undefined);
     for (const party of this.connected) party.retime?.();
     return true;
   }

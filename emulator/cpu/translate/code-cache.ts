@@ -10,7 +10,9 @@ import { RegionWriter } from './region-writer.js';
 import { ModuleWriter, Signature } from './wasm.js';
 
 /** A module has a fixed cost, so code that has come this share of the way is compiled along. */
-const WARM_SHARE = 1 / 8;
+const WARM_SHARE = 1 / 4;
+/** Nor is one made until stepping has cost about as much: this many steps for each of `threshold`. */
+const STEPS_FOR_MODULE = 200;
 /** These keep memory flat, when firmware runs wild or keeps rewriting itself. */
 const INSTRUCTIONS_LIMIT = 600_000;
 const MODULES_LIMIT = 2000;
@@ -20,7 +22,9 @@ const PAGE_BITS = 8;
 /** Compiles the code that runs often to WebAssembly, and runs it. */
 export class CodeCache {
   /** How often the core comes to an address before the code there is compiled; at most 255. */
-  threshold = 24;
+  threshold = 32;
+  /** The instructions that have been stepped since the last module was made. */
+  stepped = 0;
 
   private readonly r: Int32Array;
   private readonly exits = new Exits();
@@ -51,12 +55,15 @@ export class CodeCache {
    */
   visit(address: number, resumes: boolean): boolean {
     if (this.dispatch?.recall(address)) return true;
-    const heat = ++this.heat[indexOf(address)];
-    if (heat === Math.ceil(this.threshold * WARM_SHARE)) {
+    const { threshold } = this;
+    const index = indexOf(address);
+    const isWarming = this.heat[index] < Math.min(threshold, 255);
+    const heat = isWarming ? ++this.heat[index] : this.heat[index];
+    if (isWarming && heat === Math.ceil(threshold * WARM_SHARE)) {
       this.warm.push(address);
       if (resumes) this.resumedAt.add(address);
     }
-    if (heat < this.threshold) return false;
+    if (heat < threshold || this.stepped < (threshold - 1) * STEPS_FOR_MODULE) return false;
     if (resumes) this.resumedAt.add(address);
     this.compile([...this.warm.splice(0), address]);
     return this.leadsIn(address);
@@ -121,6 +128,7 @@ export class CodeCache {
     if (this.instructions > INSTRUCTIONS_LIMIT || this.modules > MODULES_LIMIT) this.clear();
     const { arena, care, exits, pages } = this;
     const regions = this.findRegions(roots);
+    this.stepped = 0;
     if (regions.length === 0) return;
     const dispatch = (this.dispatch ??= new Dispatch(arena));
     const callees = new Map<number, Callee>();

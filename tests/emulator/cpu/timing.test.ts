@@ -204,19 +204,20 @@ describe('what firmware does', () => {
   });
 
   it('sees memory as a model that lags behind the clock would have left it', async () => {
-    const sumOfSamples = async (lazy) => {
+    const sumOfSamples = async (lazy, reach?) => {
       const { simulation, chip, r } = await boot({
         reset: [mov(2, RAM), repeat(300, ldr(1, 2), add(4, 1)), EXIT],
       });
       const catchUp = () => chip.ram.write(RAM, Math.floor(chip.scheduler.now / 100), 4);
       const timer = chip.scheduler.timer('eager', () => (catchUp(), timer.after(100)));
-      if (lazy) chip.bus.setLazy({ catchUp }, true);
+      if (lazy) chip.bus.setLazy({ catchUp, reach }, true);
       else timer.at(0);
       await simulation.run();
       return r[4];
     };
     expect(await sumOfSamples(true))
       .to.equal(await sumOfSamples(false))
+      .and.equal(await sumOfSamples(true, () => [{ start: RAM, end: RAM + 4 }]))
       .and.be.above(20_000);
   });
 
