@@ -13,6 +13,8 @@ import { ModuleWriter, Signature } from './wasm.js';
 const WARM_SHARE = 1 / 4;
 /** Nor is one made until stepping has cost about as much: this many steps for each of `threshold`. */
 const STEPS_FOR_MODULE = 200;
+/** So much warm code is slow to step, and takes much memory to compile at once. */
+const WARM_LIMIT = 1024;
 /** These keep memory flat, when firmware runs wild or keeps rewriting itself. */
 const INSTRUCTIONS_LIMIT = 600_000;
 const MODULES_LIMIT = 2000;
@@ -63,7 +65,8 @@ export class CodeCache {
       this.warm.push(address);
       if (resumes) this.resumedAt.add(address);
     }
-    if (heat < threshold || this.stepped < (threshold - 1) * STEPS_FOR_MODULE) return false;
+    const isDue = heat >= threshold && this.stepped >= (threshold - 1) * STEPS_FOR_MODULE;
+    if (!isDue && this.warm.length < WARM_LIMIT) return false;
     if (resumes) this.resumedAt.add(address);
     this.compile([...this.warm.splice(0), address]);
     return this.leadsIn(address);
