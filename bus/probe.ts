@@ -39,6 +39,8 @@ export class Observatory {
   muted = false;
   /** For each board: where its guest last used the named block. */
   readonly locators = new Map<string, (block: string) => string | undefined>();
+  /** For each board with firmware: the innermost call in progress that is not a library's. */
+  readonly callers = new Map<string, () => string>();
 
   constructor(readonly scheduler: Scheduler) {
     const flush = scheduler.timer('trace flush', () => this.waves.flush(scheduler.now));
@@ -141,6 +143,11 @@ export class Probe {
   /** Where the software last used this block. */
   locate(): string | undefined {
     return this.location ?? this.observatory.locators.get(this.board)?.(this.block);
+  }
+
+  /** Like `locate` during an access, but it looks past drivers, which for firmware takes longer. */
+  locateCaller(): string | undefined {
+    return this.observatory.callers.get(this.board)?.() ?? this.locate();
   }
 
   /** Announces a program or an erase that begins now, so that a sweep can cut the power in it. */

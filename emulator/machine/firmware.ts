@@ -5,7 +5,7 @@ import { exceptionName } from '../../peripherals/description.js';
 import { FLASH } from '../../peripherals/flash/block.js';
 import { POWER } from '../../peripherals/power/block.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
-import { backtrace } from '../cpu/backtrace.js';
+import { backtrace, blame } from '../cpu/backtrace.js';
 import { Core } from '../cpu/core.js';
 import { CoreClock } from '../cpu/core-clock.js';
 import { Dwt } from '../cpu/dwt.js';
@@ -18,6 +18,7 @@ import { FreeRtos } from '../cpu/rtos/freertos.js';
 import { stackUse, TaskTexts } from '../cpu/rtos/task-texts.js';
 import { RtosTasks } from '../cpu/rtos/tasks.js';
 import type { Activity } from '../cpu/sleep.js';
+import { contextOf, unwind } from '../cpu/unwind.js';
 import { readImage } from '../formats/image/load.js';
 import { Symbols } from '../formats/image/symbols.js';
 import { InputError } from '../input/input-error.js';
@@ -81,6 +82,9 @@ export class Firmware {
     chip.map('dwt', DWT_BASE, new Dwt(chip.probe('dwt'), core.pace, connectTrace(chip, core)));
     chip.observatory.locators.set(chip.name, (block) =>
       symbols.describe((block !== 'cpu' && core.memory.lastUses.get(block)) || core.state.pc),
+    );
+    chip.observatory.callers.set(chip.name, () =>
+      blame(unwind(chip.bus, symbols, contextOf(core.state)), symbols),
     );
     connectConsoles(
       chip,

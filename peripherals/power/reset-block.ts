@@ -44,7 +44,8 @@ export const RESET = defineBlock({
       scheduler,
       resets,
       retained,
-      locate: (cause) => chip.probe(cause === 'system' ? 'pmctl' : 'cpu').locate(),
+      locate: (cause) =>
+        cause === 'system' ? chip.probe('pmctl').locateCaller() : chip.probe('cpu').locate(),
       probe: chip.probe('cpu').child('chip'),
     });
     chip.summaries.push(() => log.summary());

@@ -1,10 +1,13 @@
 import type { Probe } from '../../bus/probe.js';
 import type { RegisterCell, RegisterHooks } from '../../bus/register-file.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
-import { formatDuration, formatTime } from '../../scheduler/time.js';
+import { formatDuration, formatTime, US } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
 import { SLOW_CLOCK, WATCHDOG_KEY } from './ckmd-registers.js';
 import { WATCHDOG_LOCKED, WATCHDOG_RESET } from './diagnostics.js';
+
+/** Feeds that follow more closely than this are too many to unwind the stack for. */
+const SELDOM = 500 * US;
 
 export interface WatchdogPort {
   readonly scheduler: Scheduler;
@@ -70,7 +73,8 @@ export class Watchdog {
   private feed(count: number): void {
     const { scheduler, probe } = this.port;
     this.locked = true;
-    this.fed = { time: scheduler.now, count, from: probe.locate() };
+    const seldom = this.fed === undefined || scheduler.now - this.fed.time >= SELDOM;
+    this.fed = { time: scheduler.now, count, from: seldom ? probe.locateCaller() : probe.locate() };
     this.lastTick = SLOW_CLOCK.cyclesAt(scheduler.now) + count;
     this.timer.at(SLOW_CLOCK.edge(this.lastTick));
   }
