@@ -58,7 +58,12 @@ export const I2C = defineBlock({
     const { ioc, route } = chip.get(GPIO);
     const routes = { scl: route('i2c0', 'scl', 'shared'), sda: route('i2c0', 'sda', 'shared') };
     const pins = new I2cPins(ioc, i2c, routes, chip.optionsOf(BOARD).pullUps);
-    chip.resets.supply.watch(() => pins.powerLost());
+    // Before its clock stops, so that what a target is left holding is put down to the reset.
+    chip.resets.watch({ stop: () => i2c.controller.reset() });
+    chip.resets.supply.watch((on) => {
+      pins.powerLost();
+      if (!on) i2c.bus.losePartsOf(chip.name);
+    });
     chip.onFinish((cutShort) => pins.finishRun(cutShort));
     return { i2c, pins };
   },

@@ -153,6 +153,16 @@ export class I2cBus {
     this.endTransfer(held.sdaLow ? 'sda-stuck' : 'abandoned', LOST);
   }
 
+  /** The parts on a board have lost their supply, and let go of whatever they held. */
+  losePartsOf(board: string): void {
+    const { conversation } = this;
+    const parts = this.targets.all.filter(({ probe }) => probe?.board === board);
+    this.held.releaseFrom(parts);
+    if (parts.some((part) => part === conversation.target)) conversation.target = undefined;
+    if (this.owners.length === 0) this.settle();
+    this.proceed();
+  }
+
   /** Names the reset that has left a target holding SDA, once the software has failed to mend it. */
   reportWedgeByReset(): void {
     const { wedge, sdaLow } = this.held;

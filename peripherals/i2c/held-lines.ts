@@ -82,6 +82,12 @@ export class HeldLines {
     if (this.wedge?.target?.reachable() !== false) this.wedge = undefined;
   }
 
+  releaseFrom(targets: readonly Attachment[]): void {
+    if (targets.some((target) => target === this.wedge?.target)) this.wedge = undefined;
+    if (targets.some(({ name }) => name === this.sclHolder)) this.sclFreeAt = 0;
+    this.watch();
+  }
+
   private watch(): void {
     const pending = (time: number): number => (time > this.scheduler.now ? time : Infinity);
     this.timer.at(Math.min(pending(this.sclFreeAt), pending(this.sdaFreeAt)));

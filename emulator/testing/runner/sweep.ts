@@ -25,14 +25,15 @@ export function labelOf(trial: Trial): string {
   return `${trial.kind} ${place}`;
 }
 
-/** Just before a store, in the middle of it, and just after it. */
+/** Twice inside a store: an EEPROM first erases and then writes, and is whole halfway. */
 function momentsOf(
   { board, what, start, end }: Store,
   index: number,
 ): { moment: string; at: number }[] {
   const moments = {
     before: Math.max(start - 1, 0),
-    inside: Math.round((start + end) / 2),
+    'early inside': Math.round(start + 0.25 * (end - start)),
+    'late inside': Math.round(start + 0.75 * (end - start)),
     after: Math.ceil(end) + 1,
   };
   return Object.entries(moments).map(([when, at]) => ({

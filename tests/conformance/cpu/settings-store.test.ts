@@ -23,9 +23,9 @@ describe('the settings store example, under a sweep of power cuts', () => {
     expect(stdout).to.include('inside store 3 (flash: erase').and.not.include('before store 3');
   });
 
-  it('survives three cuts at each of its six stores with two slots', async () => {
+  it('survives four cuts at each of its six stores with two slots', async () => {
     const { status, stdout } = await sweep('two-slots.yaml');
     expect(status, stdout).to.equal(0);
-    expect(stdout).to.include('18 faults');
+    expect(stdout).to.include('24 faults');
   });
 });

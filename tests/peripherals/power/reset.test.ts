@@ -294,4 +294,22 @@ describe('a reset in the middle of an I2C read', () => {
     expect(output).to.equal('false\n');
     expect(diagnostics.at(-1).message).to.match(/the reset at 0.300 ms cut a transfer off/);
   });
+
+  it('leaves the bus free if it is a power cut, which the part suffers too', async () => {
+    const result = await runGuest(read, { devices, faults: [{ ...faults[0], kind: 'power-cut' }] });
+    expect([result.output, codesOf(result)]).to.deep.equal(['true\n', []]);
+  });
+
+  it('frees a clock that a part was stretching, if it is a power cut', async () => {
+    const measure = async () => {
+      ti.I2C_init();
+      const [writeBuf, readBuf] = [Uint8Array.of(0xe3), new Uint8Array(3)];
+      const transaction = { targetAddress: 0x40, writeBuf, writeCount: 1, readBuf, readCount: 3 };
+      await usleep(now() > 0.5 * MS ? 20_000 : 0);
+      console.log(await ti.I2C_transfer(ti.I2C_open(0, null), transaction));
+    };
+    const cut = { kind: 'power-cut', at: '5ms' };
+    const { output } = await runGuest(measure, { devices: [{ type: 'sht21' }], faults: [cut] });
+    expect(output).to.equal('true\n');
+  });
 });
