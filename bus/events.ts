@@ -31,9 +31,15 @@ export const TRANSFER_STATUSES = [
   'stopped',
   'bus-error',
   'wclk-error',
+  'crc-error',
 ] as const;
 
 export type TransferStatus = (typeof TRANSFER_STATUSES)[number];
+
+/** What became of a packet on the air. */
+export const PACKET_STATUSES = ['ok', 'collided', 'lost', 'aborted'] as const;
+
+export type PacketStatus = (typeof PACKET_STATUSES)[number];
 
 /** `system` is a write to PMCTL, `cpu` one to AIRCR, and `shutdown` the wake-up from it. */
 export const RESET_CAUSES = [
@@ -79,6 +85,28 @@ export interface EventDetails {
     read: number[];
     status: TransferStatus;
   };
+  /** A radio packet, from the board that sent it, when it ends. */
+  packet: {
+    start: number;
+    text: string;
+    /** In Hz. */
+    frequency: number;
+    /** Symbols per second. */
+    rate: number;
+    /** Symbols for each bit, on Bluetooth's coded PHY. */
+    spreading?: number;
+    /** In Bluetooth, the access address. */
+    syncWord: number;
+    /** The header and the payload. */
+    data: number[];
+    crc: number[];
+    /** In dBm, if it is known. */
+    power?: number;
+    /** Only a Bluetooth packet has a channel, and only one of advertising a type. */
+    channel?: number;
+    type?: string;
+    status: PacketStatus;
+  };
   pin: { pin: number; level: 0 | 1 };
   power: { state: PowerState };
   /** Sent as the software stops; for `shutdown` and `power-on`, as the chip comes back. */
@@ -109,6 +137,7 @@ const NOBODY_LISTENS: Record<EventKind, boolean> = {
   task: false,
   frame: false,
   transfer: false,
+  packet: false,
   pin: false,
   power: false,
   reset: false,

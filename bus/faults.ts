@@ -16,6 +16,7 @@ export const FAULT_KINDS = [
   'device-gone',
   'reset',
   'power-cut',
+  'packet-loss',
 ] as const;
 
 export type FaultKind = (typeof FAULT_KINDS)[number];

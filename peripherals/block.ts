@@ -11,6 +11,7 @@ import type { Control } from './devices/device.js';
 import type { FieldKit, Shape, ValuesOf } from './fields.js';
 import type { Peripheral } from './peripheral.js';
 import type { Resets } from './power/resets.js';
+import type { Air } from './radio/air.js';
 
 /** The frame of a chip, into which each block installs its models. */
 export interface ChipFrame {
@@ -19,6 +20,7 @@ export interface ChipFrame {
   readonly description: ChipDescription;
   readonly scheduler: Scheduler;
   readonly random: Random;
+  readonly air: Air;
   readonly bus: Bus;
   readonly flash: Memory;
   readonly ram: Memory;

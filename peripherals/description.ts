@@ -50,6 +50,22 @@ export interface TimerDescription {
   readonly deadBand: boolean;
 }
 
+/** Where the radios (LRFD) of two families differ. */
+export interface RadioDescription {
+  /** The offset of the PBE's PHAOUT0. */
+  readonly bitReverser: number;
+  /** The offsets of the front end's SPARE0 and RSSI. */
+  readonly frontEndSpares: number;
+  readonly signalStrength: number;
+  /** If so, the receiver's mixer turns the other way. */
+  readonly swapsIAndQ: boolean;
+  /** Where the bias current is in a setting of the amplifier. */
+  readonly biasShift: number;
+  readonly modemRamSize: number;
+  /** How far Bluetooth's settings are from the CC23x0's: those before CRCINIT, and the rest. */
+  readonly bluetoothShift: readonly [number, number];
+}
+
 /** What sets one chip apart from another. Models, the core, drivers and tools all read it. */
 export interface ChipDescription {
   /** The part number. */
@@ -74,6 +90,7 @@ export interface ChipDescription {
    * `lgpt0C0`, `lgpt0Dma` and `lgpt0Adc`, and the selectors `LGPT0IN0SEL` and `LGPT0TENSEL`.
    */
   readonly timers: Readonly<Record<string, TimerDescription>>;
+  readonly radio: RadioDescription;
   readonly pins: PinDescription;
   readonly events: EventRoutes;
   /** Blocks of the real chip that have no model. */
@@ -103,8 +120,13 @@ export function contains({ base, size }: Region, address: number): boolean {
   return address >= base && address < base + size;
 }
 
+const RADIO_SIZE = 0x1_9000;
+
 /** Says what the real chip has at an address where the bus has nothing. */
 export function explainUnmapped(chip: ChipDescription, address: number): string | undefined {
+  if (contains({ base: chip.base.lrfd, size: RADIO_SIZE }, address)) {
+    return "that part of the radio has no clock (see CLKCTL, and the doorbell's CLKCTL), or is not modelled";
+  }
   const block = chip.unmodelled.find(([, base, size]) => contains({ base, size }, address));
   return block && `that is ${block[0]}, which Tickwire does not model`;
 }

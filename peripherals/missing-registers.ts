@@ -30,9 +30,9 @@ const GAPS: Readonly<Record<string, readonly Gap[] | undefined>> = {
   evtull: [IDENTITY],
   gpio: [IDENTITY],
   ioc: [IDENTITY],
+  lrfd: [IDENTITY, [0x010, 0x010, 'triggering SYSTIM and DMA by hand (SYSTDMATRIG)']],
   pmctl: [IDENTITY],
   pmud: [[0x0a0, 0x0a0, 'the load meter of the DC/DC converter (DCDCSTAT)']],
-  radio: [[0x000, 0xffc, "the real radio's doorbell"]],
   rtc: [[0x068, 0x068, 'the time since the last reading (DTIME)']],
   spi: [
     [0x118, 0x11c, 'the CRC (RXCRC, TXCRC)'],

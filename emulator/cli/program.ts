@@ -42,6 +42,7 @@ function defineCommands(
     .option('--trial', 'judge the run with its --fault as a sweep would')
     .option('--vcd <file>', 'write the wires as a Value Change Dump')
     .option('--trace <file>', 'write every event as JSON Lines')
+    .option('--pcap <file>', 'write the radio packets for Wireshark')
     .option('--report <file>', 'write a timeline of the run as one HTML file')
     .option('--profile <file>', "write the firmware's time by function as a .cpuprofile")
     .option('--interactive', 'join the terminal on UART0 to the keyboard, at real speed')

@@ -46,7 +46,13 @@ export default async function run(file: string, flags: RunFlags): Promise<number
   }
   if (flags.gdb !== undefined) {
     const { serveGdb } = await import('../debug/gdb/server.js');
-    const files = { vcd: undefined, trace: undefined, report: undefined, profile: undefined };
+    const files = {
+      vcd: undefined,
+      trace: undefined,
+      pcap: undefined,
+      report: undefined,
+      profile: undefined,
+    };
     const quietly = {
       ...options,
       ...files,

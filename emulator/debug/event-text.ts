@@ -24,6 +24,8 @@ export function eventText(event: SimEvent): string {
       return `frame ${source} ${event.text}`;
     case 'transfer':
       return shorten(`transfer ${source} ${describeTransfer(event)}`);
+    case 'packet':
+      return `packet ${source} ${event.text}`;
     case 'pin':
       return `pin ${named(`dio${event.pin}`)} = ${event.level}`;
     case 'power':

@@ -13,6 +13,7 @@ import { GPIO } from '../../peripherals/gpio/block.js';
 import { missingFeatureAt } from '../../peripherals/missing-registers.js';
 import type { Peripheral } from '../../peripherals/peripheral.js';
 import { isCold, Resets } from '../../peripherals/power/resets.js';
+import type { Air } from '../../peripherals/radio/air.js';
 import type { Random } from '../../scheduler/random.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
@@ -28,6 +29,7 @@ export interface ChipPort {
   readonly observatory: Observatory;
   readonly control: RunControl;
   readonly random: Random;
+  readonly air: Air;
   readonly finishers: (() => void)[];
   /** Whether all software has come to its end. */
   readonly returned: boolean;
@@ -55,6 +57,7 @@ export class Chip implements ChipFrame, Hardware {
   readonly control: RunControl;
   readonly random: Random;
   readonly bus = new Bus((address) => explainUnmapped(this.description, address), missingFeatureAt);
+  readonly air: Air;
   readonly cryptography = CRYPTOGRAPHY;
   readonly interrupts = new InterruptController();
   readonly flash: Memory;
@@ -81,6 +84,7 @@ export class Chip implements ChipFrame, Hardware {
     this.scheduler = port.scheduler;
     this.observatory = port.observatory;
     this.control = port.control;
+    this.air = port.air;
     this.random = port.random.fork(`board ${name}`);
     this.flash = new Memory('flash', flash.base, new Uint8Array(flash.size), false);
     this.ram = new Memory('sram', sram.base, new Uint8Array(sram.size));

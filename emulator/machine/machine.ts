@@ -2,6 +2,7 @@ import { qualify } from '../../bus/diagnostic-log.js';
 import { Observatory } from '../../bus/probe.js';
 import type { DeviceType } from '../../peripherals/board/device-type.js';
 import type { Device } from '../../peripherals/devices/device.js';
+import { Air } from '../../peripherals/radio/air.js';
 import { Random } from '../../scheduler/random.js';
 import { Scheduler } from '../../scheduler/scheduler.js';
 import type { Chip, ChipPort } from './chip.js';
@@ -39,6 +40,7 @@ export class Machine implements ChipPort {
   readonly scheduler = new Scheduler();
   readonly observatory = new Observatory(this.scheduler);
   readonly control = new RunControl(explainError);
+  readonly air = new Air();
   readonly random: Random;
   readonly writesFiles: boolean;
   readonly output: ConsoleOutput;

@@ -24,7 +24,7 @@ const TASK_LANE_LIMIT = 64;
 
 /** On these, what comes in and what goes out overlap in time, and need a lane each. */
 const TWO_WAY_BUS = /^(uart|i2s)/;
-const FRAME_TROUBLE = /^(addr|write) .* NACK$|error$|^break$/;
+const FRAME_TROUBLE = /^(addr|write) .* NACK$|error$|^break$|, (collided|lost)\b/;
 
 interface OpenSpan {
   start: number;

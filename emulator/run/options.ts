@@ -15,6 +15,7 @@ export interface SessionOptions {
   allow?: readonly string[];
   vcd?: string;
   trace?: string;
+  pcap?: string;
   report?: string;
   profile?: string;
   /** Takes the guest's output as it comes. */

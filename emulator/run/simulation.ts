@@ -57,6 +57,8 @@ export interface SimulationOptions {
   vcd?: string;
   /** A file for the events, as JSON Lines. */
   trace?: string;
+  /** A file for the radio packets, as pcapng. */
+  pcap?: string;
   /** A file for the timeline of the run, as one HTML page. */
   report?: string;
   /** A file for the firmware's time by function, as a `.cpuprofile`. */

@@ -12,6 +12,8 @@ import { I2S } from '../i2s/block.js';
 import { ITM } from '../itm/block.js';
 import { LGPT } from '../lgpt/block.js';
 import { timerSelectors } from '../lgpt/registers.js';
+import { LRFD } from '../lrfd/block.js';
+import { CC27XX_RADIO } from '../lrfd/layouts.js';
 import { MONITOR } from '../monitor/block.js';
 import { POWER } from '../power/block.js';
 import { RESET } from '../power/reset-block.js';
@@ -45,7 +47,9 @@ export const BASE = {
   lgpt1: 0x4006_1000,
   lgpt2: 0x4006_2000,
   lgpt3: 0x4006_3000,
-  radio: 0x4008_0000,
+  lrfd: 0x4008_0000,
+  /** The guests' radio, in a page that the chip leaves free. */
+  radio: 0x4009_f000,
   aes: 0x400c_0000,
   i2s0: 0x400c_1000,
   dma: 0x400c_4000,
@@ -67,6 +71,7 @@ export const EXCEPTION = {
   cpuirq4: 20,
   gpio: 21,
   radio: 22,
+  radio1: 23,
   dma: 24,
   aes: 25,
   spi0: 26,
@@ -125,6 +130,7 @@ export const CC2745R10: ChipModel = {
     RADIO,
     SYSTEM,
     POWER,
+    LRFD,
     FLASH,
     RESET,
     ITM,
@@ -135,6 +141,7 @@ export const CC2745R10: ChipModel = {
   clockGates: {
     gpio: 0,
     radio: 1,
+    lrfd: 1,
     uart0: 2,
     uart1: 3,
     i2c0: 6,
@@ -157,6 +164,7 @@ export const CC2745R10: ChipModel = {
     lgpt2: { bits: 16, deadBand: false },
     lgpt3: { bits: 32, deadBand: false },
   },
+  radio: CC27XX_RADIO,
   pins: {
     count: 31,
     functions: {
@@ -250,6 +258,8 @@ export const CC2745R10: ChipModel = {
       gpio: 17,
       gpioEvent0: 18,
       radio: 20,
+      radio1: 21,
+      radio2: 22,
       spi0: 23,
       adc: 24,
       adcEvent: 25,
@@ -324,7 +334,6 @@ export const CC2745R10: ChipModel = {
     ['TCM', 0x4000_7000, 0x1000],
     ['DBGSS', 0x4000_f000, 0x1000],
     ['the flash controller', 0x4002_1000, 0x1000],
-    ['the radio core (LRFD)', 0x4008_0000, 0x2_0000],
     ['SRAMCTRL', 0x400c_5000, 0x1000],
     ['CANFD', 0x400d_0000, 0x2000],
     ['the non-secure alias of the peripherals', 0x5000_0000, 0x10_0000],

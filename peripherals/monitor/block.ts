@@ -39,5 +39,6 @@ export const MONITOR = defineBlock({
       },
     );
     chip.mount('pmud', monitor, 'pmu');
+    return { conditions };
   },
 });

@@ -78,6 +78,6 @@ export const POWER = defineBlock({
       },
     });
     chip.summaries.push(() => [describeTimes(power)]);
-    return { power, watchdog, pmctl, ckmd, wakeUp: evtull.wakeUp };
+    return { power, systim, watchdog, pmctl, ckmd, wakeUp: evtull.wakeUp };
   },
 });

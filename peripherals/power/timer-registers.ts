@@ -24,13 +24,10 @@ const compare = (offset: number, about: string): RegisterSpec => ({
 function channelRegisters(): Record<string, RegisterSpec> {
   const specs: Record<string, RegisterSpec> = {};
   for (let n = 0; n < SYSTIM_CHANNELS; n++) {
-    const MODE =
-      n >= 2 && n <= 4 ? unmodelled(CAPTURE.MODE, "capturing the radio's events") : CAPTURE.MODE;
-    const fields = { ...CAPTURE, MODE };
     specs[`CH${n}CFG`] = {
       offset: n < 5 ? 0x10c + 4 * n : 0x164,
       about: `Mode of channel ${n}`,
-      fields: n % 5 === 0 ? { ...fields, RES: FINE_RESOLUTION } : fields,
+      fields: n % 5 === 0 ? { ...CAPTURE, RES: FINE_RESOLUTION } : CAPTURE,
     };
     specs[`CH${n}CC`] = compare(
       n < 5 ? 0x120 + 4 * n : 0x168,

@@ -1,11 +1,15 @@
 import { hex, plural } from '../../bus/format.js';
 import type { Line } from '../../bus/line.js';
-import type { BusUsage, Probe } from '../../bus/probe.js';
+import type { Probe } from '../../bus/probe.js';
 import { RegisterFile } from '../../bus/register-file.js';
 import { Clock } from '../../scheduler/clock.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { formatDuration, formatTime } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
+import type { Flight } from './air.js';
+import type { Antenna } from './antenna.js';
+import { ADVERTISING_CRC, looksLikeAdvertising } from './bluetooth.js';
+import { bitsOfBytes, crcBytes } from './crc.js';
 import { RADIO_PACKET_LOST } from './diagnostics.js';
 import { FIFO_BYTES, formatPower, RADIO_REGISTERS, RADIO_TICK } from './registers.js';
 
@@ -16,6 +20,7 @@ const LISTED_PACKETS = 16;
 interface RadioPort {
   scheduler: Scheduler;
   probe: Probe;
+  antenna: Antenna;
   irq: Line;
   gate: Line;
   standby: Line;
@@ -23,14 +28,14 @@ interface RadioPort {
 
 /** What was set when a packet began. */
 interface Packet {
-  start: number;
+  flight: Flight;
   bits: Clock;
   /** The preamble and the sync word. */
   leadingBytes: number;
   settings: string;
 }
 
-/** A transmitter that sends its FIFO as one packet. Nothing receives it; it is logged. */
+/** A transmitter that sends its FIFO as one packet, and logs it. */
 export class Radio {
   readonly registers: RegisterFile<typeof RADIO_REGISTERS>;
   /** When TIME was 0. */
@@ -38,15 +43,14 @@ export class Radio {
 
   private readonly startTimer: Timer;
   private readonly endTimer: Timer;
-  private readonly usage: BusUsage;
   private readonly log: string[] = [];
+  private packetsSent = 0;
   private fifo: number[] = [];
   private packet: Packet | undefined = undefined;
 
   constructor(private readonly port: RadioPort) {
     this.startTimer = port.scheduler.timer('radio packet start', () => this.beginPacket());
     this.endTimer = port.scheduler.timer('radio packet end', () => this.endPacket('ok'));
-    this.usage = port.probe.usage();
     this.registers = new RegisterFile(RADIO_REGISTERS, port.probe, {
       CMD: { write: (bits) => this.command(bits) },
       STAT: { value: () => this.status() },
@@ -64,7 +68,7 @@ export class Radio {
   }
 
   summary(): string[] {
-    const unlisted = this.usage.transfers - this.log.length;
+    const unlisted = this.packetsSent - this.log.length;
     const lines = unlisted > 0 ? [...this.log, plural(unlisted, 'more packet')] : this.log;
     return lines.map((line) => `${this.port.probe.source}: ${line}`);
   }
@@ -120,32 +124,62 @@ export class Radio {
     }
     const bits = new Clock(rate.value, this.port.scheduler.now);
     const leadingBytes = format.get(FORMAT.PREAMBLE) + format.get(FORMAT.SYNC);
-    this.packet = { start: bits.origin, bits, leadingBytes, settings: this.describeSettings() };
-    this.endTimer.at(bits.edge(8 * (leadingBytes + this.fifo.length + format.get(FORMAT.CRC))));
+    const end = bits.edge(8 * (leadingBytes + this.fifo.length + format.get(FORMAT.CRC)));
+    const flight = this.launch(end - bits.origin);
+    this.packet = { flight, bits, leadingBytes, settings: this.describeSettings() };
+    this.endTimer.at(end);
     this.setEvents(events.value | RIS.STARTED.mask);
   }
 
+  private launch(duration: number): Flight {
+    const { FORMAT: format, RATE: rate, FREQ: frequency, SYNC: sync } = this.registers.cells;
+    const data = [...this.fifo];
+    const crcLength = format.get(FORMAT.CRC);
+    // Only the length of the CRC is set. Three bytes are taken to be Bluetooth's.
+    const crc =
+      crcLength === ADVERTISING_CRC.bits / 8
+        ? crcBytes(ADVERTISING_CRC, bitsOfBytes(data))
+        : new Array<number>(crcLength).fill(0);
+    const level = this.level();
+    const packet = {
+      frequency: frequency.value,
+      phy: { rate: rate.value },
+      syncWord: sync.value % 2 ** (8 * Math.min(format.get(FORMAT.SYNC), 4)),
+      power: level === undefined ? undefined : level / 2,
+      data,
+      crc,
+      duration,
+    };
+    return this.port.antenna.begin({ ...packet, isBluetooth: looksLikeAdvertising(packet) });
+  }
+
+  /** In half dBm, unless only the amplifier's setting is known. */
+  private level(): number | undefined {
+    const { POWER: power } = this.registers.cells;
+    return power.has(POWER.RAW) ? undefined : (power.get(POWER.LEVEL) << 24) >> 24;
+  }
+
   private describeSettings(): string {
-    const { POWER: power, PA: amplifier, FREQ: frequency } = this.registers.cells;
-    const output = power.has(POWER.RAW)
-      ? `raw power ${hex(amplifier.get(PA.VALUE), 4)}`
-      : formatPower((power.get(POWER.LEVEL) << 24) >> 24);
+    const { PA: amplifier, FREQ: frequency } = this.registers.cells;
+    const level = this.level();
+    const output =
+      level === undefined ? `raw power ${hex(amplifier.get(PA.VALUE), 4)}` : formatPower(level);
     return `${output} on ${frequency.value / 1e6} MHz`;
   }
 
   private endPacket(status: 'ok' | 'aborted'): void {
-    const { usage, port } = this;
-    const { start, bits, leadingBytes, settings } = this.packet as Packet;
+    const { port } = this;
+    const { flight, bits, leadingBytes, settings } = this.packet as Packet;
+    const { start } = flight;
     const airTime = port.scheduler.now - start;
     const bytesOut = Math.floor(bits.cyclesAt(port.scheduler.now) / 8) - leadingBytes;
     const data = this.fifo.slice(0, Math.max(bytesOut, 0));
-    const ending = status === 'ok' ? '' : ', aborted';
+    port.antenna.end(flight, status === 'ok' ? undefined : data.length);
+    const ending = flight.status === 'ok' ? '' : `, ${flight.status}`;
     const text = `${plural(data.length, 'byte')} at ${settings}, ${formatDuration(airTime)} on air${ending}`;
     this.packet = undefined;
     this.fifo = [];
-    usage.transfers++;
-    usage.bytes += data.length;
-    usage.busyTime += airTime;
+    this.packetsSent++;
     if (this.log.length < LISTED_PACKETS) this.log.push(`${formatTime(start)}, ${text}`);
     if (status === 'ok') this.setEvents(this.registers.cells.RIS.value | RIS.DONE.mask);
     const { probe } = port;

@@ -15,7 +15,7 @@ const events = (field: (bit: number) => Field): Record<'STARTED' | 'DONE', Field
   DONE: field(1),
 });
 
-/** This layout is Tickwire's own. The real radio is a set of processors that run TI's images. */
+/** This layout is Tickwire's own. The real radio is in `../lrfd`. */
 export const RADIO_REGISTERS = defineRegisters({
   CMD: {
     offset: 0x00,

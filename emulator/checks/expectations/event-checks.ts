@@ -1,13 +1,22 @@
 import { qualify } from '../../../bus/diagnostic-log.js';
 import type { EventOf } from '../../../bus/events.js';
-import { plural } from '../../../bus/format.js';
+import { hex, hexBytes, plural } from '../../../bus/format.js';
 import { RESET_WORDS } from '../../../peripherals/power/reset-log.js';
+import { TUNING_TOLERANCE } from '../../../peripherals/radio/antenna.js';
+import { nameIn } from '../../../peripherals/radio/bluetooth.js';
 import { formatDuration, formatTime } from '../../../scheduler/time.js';
 import type { Source } from '../../input/source.js';
 import { describeTransfer, shorten } from '../describe-event.js';
 import { LineSplitter } from '../line-splitter.js';
 import type { Check } from './check.js';
-import type { ConsoleSpec, EdgeSpec, OccurrenceSpec, ResetSpec, TransferSpec } from './fields.js';
+import type {
+  ConsoleSpec,
+  EdgeSpec,
+  OccurrenceSpec,
+  PacketSpec,
+  ResetSpec,
+  TransferSpec,
+} from './fields.js';
 
 const EXAMPLES_SHOWN = 4;
 
@@ -165,6 +174,41 @@ export function transferCheck(spec: TransferSpec, previous: Check | undefined): 
         () =>
           `${qualify(board, source)} ${describeTransfer(event)} in ${formatDuration(time - start)}`,
       );
+    },
+  });
+}
+
+export function packetCheck(spec: PacketSpec, previous: Check | undefined): Check {
+  const { type, name, channel, frequency, syncWord, power, data, contains, status } = spec;
+  const tally = new Tally(spec, previous);
+  const fits = (event: EventOf<'packet'>): boolean =>
+    (['type', 'channel', 'syncWord', 'power', 'status'] as const).every(
+      (key) => event[key] === (spec[key] ?? event[key]),
+    ) &&
+    (name === undefined || (event.type !== undefined && nameIn(event.data) === name)) &&
+    Math.abs(event.frequency - (frequency ?? event.frequency)) <= TUNING_TOLERANCE &&
+    sameWords(data, event.data) &&
+    Buffer.from(event.data).includes(Buffer.from(contains ?? []));
+  const what = [
+    'a packet',
+    type,
+    name !== undefined && `named ${JSON.stringify(name)}`,
+    syncWord !== undefined && `with the sync word ${hex(syncWord, 8)}`,
+    data && `of ${hexBytes(data)}`,
+    contains && `containing ${hexBytes(contains)}`,
+    power !== undefined && `at ${power} dBm`,
+    channel !== undefined && `on channel ${channel}`,
+    frequency !== undefined && `on ${frequency / 1e6} MHz`,
+    status && `(${status})`,
+  ];
+  return tallyCheck(tally, what.filter(Boolean).join(' '), {
+    listensTo: ['packet'],
+    observe(event) {
+      if (event.kind !== 'packet') return;
+      const { board, source, text, time } = event;
+      const bytes = data || contains ? `: ${hexBytes(event.data)}` : '';
+      if (fits(event)) tally.match(board, time);
+      else tally.miss(time, () => `${qualify(board, source)} ${text}${bytes}`);
     },
   });
 }

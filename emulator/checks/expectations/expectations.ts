@@ -3,7 +3,7 @@ import type { Machine } from '../../machine/machine.js';
 import type { Source } from '../../input/source.js';
 import { suggest } from '../../input/suggest.js';
 import type { Check } from './check.js';
-import { consoleCheck, edgeCheck, resetCheck, transferCheck } from './event-checks.js';
+import { consoleCheck, edgeCheck, packetCheck, resetCheck, transferCheck } from './event-checks.js';
 import { type Expectation, expectationShape, type OccurrenceSpec } from './fields.js';
 import {
   diagnosticCheck,
@@ -25,7 +25,8 @@ export function makeCheck(
   const { console, edge, diagnostic, pin, memory, standby, duration } = entry;
   const transfer = splitBoards(entry.transfer, ['bus', 'device'], machine);
   const register = splitBoards(entry.register, ['name'], machine);
-  const occurrence = typeof console === 'object' ? console : (transfer ?? edge ?? entry.reset);
+  const occurrence =
+    typeof console === 'object' ? console : (transfer ?? edge ?? entry.packet ?? entry.reset);
   if (occurrence) checkNames(occurrence, machine, source, previous);
   if (console !== undefined) {
     return consoleCheck(
@@ -39,6 +40,7 @@ export function makeCheck(
     return diagnosticCheck(spec, machine, source);
   }
   if (transfer) return transferCheck(transfer, previous);
+  if (entry.packet) return packetCheck(entry.packet, previous);
   if (edge) return edgeCheck(edge, previous);
   if (entry.reset) return resetCheck(entry.reset, previous);
   if (pin) return pinCheck(pin, machine, source);

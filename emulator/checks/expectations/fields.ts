@@ -1,4 +1,5 @@
-import { RESET_CAUSES, TRANSFER_STATUSES } from '../../../bus/events.js';
+import { PACKET_STATUSES, RESET_CAUSES, TRANSFER_STATUSES } from '../../../bus/events.js';
+import { PDU_NAMES } from '../../../peripherals/radio/bluetooth.js';
 import * as f from '../../input/fields.js';
 import { parseDuration, parseNumber } from '../../input/quantities.js';
 
@@ -62,6 +63,19 @@ const transferShape = () => ({
   ...occurrenceShape(),
 });
 
+const packetShape = () => ({
+  type: f.optional(f.oneOf(...PDU_NAMES), 'The type of a Bluetooth advertising packet.'),
+  name: f.optional(f.text(), "The device's name in its advertising data."),
+  channel: f.optional(f.integer(0, 39), 'The Bluetooth channel.'),
+  frequency: f.optional(f.frequency(), 'The carrier, to within 250 kHz.'),
+  syncWord: f.optional(f.integer(0, 0xffff_ffff), 'The sync word, or access address.'),
+  power: f.optional(f.number(), 'The transmit power in dBm.'),
+  data: f.optional(f.bytes(), 'The whole header and payload.'),
+  contains: f.optional(f.bytes(), 'Bytes that stand together somewhere in it.'),
+  status: f.optional(f.oneOf(...PACKET_STATUSES), 'What becomes of it. The default is anything.'),
+  ...occurrenceShape(),
+});
+
 const edgeShape = () => ({
   pin: f.required(f.pin(), 'The pin.'),
   level: f.optional(f.boolean(), 'The level that it goes to. The default is either.'),
@@ -120,6 +134,7 @@ const durationShape = () => ({
 export const expectationShape = () => ({
   console: f.optional(f.either(f.text(), f.struct(consoleShape())), 'Text that is printed.'),
   transfer: f.optional(f.struct(transferShape()), 'A transfer on a bus.'),
+  packet: f.optional(f.struct(packetShape()), 'A radio packet that a board sends.'),
   edge: f.optional(f.struct(edgeShape()), 'A change of level on a pin.'),
   reset: f.optional(f.struct(resetShape()), 'A reset of the chip.'),
   diagnostic: f.optional(
@@ -151,6 +166,7 @@ export type Expectation = Spec<typeof markedShape>;
 export type OccurrenceSpec = Partial<Spec<typeof occurrenceShape>>;
 export type ConsoleSpec = Partial<Spec<typeof consoleShape>>;
 export type TransferSpec = Spec<typeof transferShape>;
+export type PacketSpec = Partial<Spec<typeof packetShape>>;
 export type EdgeSpec = Spec<typeof edgeShape>;
 export type ResetSpec = Partial<Spec<typeof resetShape>>;
 export type DiagnosticSpec = Partial<Spec<typeof diagnosticShape>>;

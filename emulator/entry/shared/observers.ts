@@ -27,6 +27,12 @@ export const OBSERVERS: readonly Observer[] = [
     const { finishers, observatory } = session.machine;
     if (trace) finishers.push(writeEventTrace(session.claimOutput(trace), observatory));
   },
+  async (session, { pcap }) => {
+    if (!pcap) return;
+    const { writePcap } = await import('../../formats/trace/pcap.js');
+    const { finishers, observatory } = session.machine;
+    finishers.push(writePcap(session.claimOutput(pcap), observatory));
+  },
   async (session, { report }) => {
     if (!report) return;
     const { recordReport } = await import('../../report/report.js');

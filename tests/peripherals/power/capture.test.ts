@@ -68,11 +68,6 @@ describe("SYSTIM's capture", () => {
       },
       { steps: [{ delay: '3ms' }, { 'write-serial': 'U' }] },
     ));
-
-  it("fails the run by name on one of the radio's channels", async () => {
-    const { status, summary } = await simulate({ guest: () => write32(CH1CFG + 4, CAPTURE) });
-    expect([status, summary.includes("capturing the radio's events")]).to.eql(['failed', true]);
-  });
 });
 
 describe('a press of a button in standby', () => {

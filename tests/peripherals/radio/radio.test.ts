@@ -2,6 +2,8 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { Line } from '../../../bus/line.js';
 import { Observatory } from '../../../bus/probe.js';
+import { Air } from '../../../peripherals/radio/air.js';
+import { Antenna } from '../../../peripherals/radio/antenna.js';
 import { Radio } from '../../../peripherals/radio/radio.js';
 import { RADIO_REGISTERS } from '../../../peripherals/radio/registers.js';
 import { Scheduler } from '../../../scheduler/scheduler.js';
@@ -10,7 +12,9 @@ function bench() {
   const scheduler = new Scheduler();
   const observatory = new Observatory(scheduler);
   const lines = { irq: new Line(), gate: new Line(true), standby: new Line() };
-  const radio = new Radio({ scheduler, probe: observatory.probe('', 'radio'), ...lines });
+  const probe = observatory.probe('', 'radio');
+  const antenna = new Antenna(new Air(), scheduler, probe);
+  const radio = new Radio({ scheduler, probe, antenna, ...lines });
   const write = (name, value) => radio.registers.cells[name].write(value, -1);
   return { ...lines, radio, scheduler, observatory, write };
 }
