@@ -2,6 +2,7 @@ import type { DeviceType } from '../board/device-type.js';
 import { ADXL345_ON_I2C, ADXL345_ON_SPI } from './adxl345.js';
 import { ANALOG_SOURCES } from './analog-sources.js';
 import { BH1750 } from './bh1750.js';
+import { BLE_SCANNER } from './ble-scanner.js';
 import { BME280_ON_I2C, BME280_ON_SPI } from './bme280.js';
 import { BUTTON } from './button.js';
 import { CODEC } from './codec.js';
@@ -69,4 +70,5 @@ export const BUILT_IN_DEVICES: readonly DeviceType[] = [
   LED,
   BUTTON,
   ...ANALOG_SOURCES,
+  BLE_SCANNER,
 ];

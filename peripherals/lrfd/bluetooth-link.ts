@@ -1,5 +1,5 @@
 import { US } from '../../scheduler/time.js';
-import type { Phy } from '../radio/air.js';
+import { codingOf, type Phy } from '../radio/air.js';
 import {
   type Address,
   ADDRESS_BYTES,
@@ -13,14 +13,7 @@ import { bitsOfBytes, crcBytes } from '../radio/crc.js';
 import type { Engine, Search } from './engine.js';
 import { codedPhyOf, frequencyOf, searchesOf } from './modem.js';
 import { type BluetoothOffsets, bluetoothOffsets, PBE } from './offsets.js';
-import {
-  codingOf,
-  decode,
-  type Framing,
-  type Reception,
-  store,
-  type Verdict,
-} from './reception.js';
+import { decode, type Framing, type Reception, store, type Verdict } from './reception.js';
 
 /** An answer is heard if it begins this close to when it is due. */
 const ANSWER_MARGIN = 8 * US;

@@ -1,13 +1,12 @@
 import {
-  ADDRESS_BYTES,
   addressIn,
   HEADER_BYTES,
   INTERFRAME_SPACE,
   isResolvable,
-  PDU_NAMES,
-  type PduName,
   sameAddress,
+  scanRequest,
   typeOf,
+  validTypeOf,
 } from '../radio/bluetooth.js';
 import { BluetoothLink } from './bluetooth-link.js';
 import { type Engine, type Operation, RX_START, TX_START } from './engine.js';
@@ -21,24 +20,6 @@ const AECFG = { legacy: 1, extended: 2, secondary: 4 } as const;
 const POLICY = { scanRequests: 1, connections: 2, scanner: 4, anyPrivateTarget: 8 } as const;
 const SCANCFG = { active: 1 } as const;
 const OPCFG = { pattern: 8, repeats: 0x10 } as const;
-
-/** The shortest and the longest payload of each type. */
-const LENGTHS: Partial<Record<PduName, readonly [number, number]>> = {
-  ADV_IND: [6, 37],
-  ADV_DIRECT_IND: [12, 12],
-  ADV_NONCONN_IND: [6, 37],
-  ADV_SCAN_IND: [6, 37],
-  SCAN_REQ: [12, 12],
-  SCAN_RSP: [6, 37],
-  CONNECT_IND: [34, 34],
-};
-
-/** The type of a legacy packet, if its length is one that the type can have. */
-function validTypeOf(pdu: readonly number[]): PduName | undefined {
-  const type = typeOf(pdu);
-  const [least, most] = (type && LENGTHS[type]) ?? [1, 0];
-  return pdu[1] >= least && pdu[1] <= most ? type : undefined;
-}
 
 function operation(engine: Engine, name: string, run: (link: BluetoothLink) => void): Operation {
   return { name, start: () => run(new BluetoothLink(engine)) };
@@ -123,9 +104,7 @@ function judgeAdvertisement(
 
 function requestMore(link: BluetoothLink, advertisement: readonly number[]): void {
   const [own, advertiser] = [link.address('SCANADR'), addressIn(advertisement, 0)];
-  const types = (Number(own.isRandom) << 6) | (Number(advertiser.isRandom) << 7);
-  const header = [PDU_NAMES.indexOf('SCAN_REQ') | types, 2 * ADDRESS_BYTES];
-  link.send(INTERFRAME_SPACE, [...header, ...own.bytes, ...advertiser.bytes], () =>
+  link.send(INTERFRAME_SPACE, scanRequest(own, advertiser), () =>
     link.receiveAnswer((response) => {
       const { data, isIntact } = response;
       const fits = validTypeOf(data) === 'SCAN_RSP' && sameAddress(addressIn(data, 0), advertiser);

@@ -1,11 +1,11 @@
-import type { Phy } from '../radio/air.js';
+import { codingOf, type Phy } from '../radio/air.js';
 import { airTime, looksLikeAdvertising } from '../radio/bluetooth.js';
 import { bitsOf, bitsOfBytes, crcBytes } from '../radio/crc.js';
 import { syncDelayOf } from './bluetooth-link.js';
 import { type Engine, type Operation, RX_START, TX_START } from './engine.js';
 import * as modem from './modem.js';
 import { END, GENERIC, MODEM, PBE, SPARE } from './offsets.js';
-import { codingOf, decode, type Framing, store } from './reception.js';
+import { decode, type Framing, store } from './reception.js';
 import type { Units } from './units.js';
 
 const OPCFG = {

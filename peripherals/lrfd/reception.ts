@@ -48,11 +48,6 @@ const OUTCOMES = {
   ignored: { counter: 'NRXIGNORED', event: EVENT.rxIgnored, status: 8, dropped: KEEP.dropIgnored },
 } as const;
 
-/** Names a whitening and a bit order. */
-export function codingOf(polynomial: number, initial: number, bitOrder = 0): string {
-  return `${initial && polynomial} ${initial} ${bitOrder}`;
-}
-
 export function decode(flight: Flight, { coding, lengthOf, crcOf }: Framing): Reception {
   const { packet, status } = flight;
   const sent = [...packet.data, ...packet.crc];

@@ -42,6 +42,11 @@ export interface Station {
   ended(flight: Flight): void;
 }
 
+/** Names a whitening and a bit order. */
+export function codingOf(polynomial: number, initial: number, bitOrder = 0): string {
+  return `${initial && polynomial} ${initial} ${bitOrder}`;
+}
+
 const NARROWEST_CHANNEL = 1e6;
 
 const widthOf = ({ phy }: Tuning): number => Math.max(phy.rate, NARROWEST_CHANNEL);

@@ -14,7 +14,7 @@ export const TUNING_TOLERANCE = 250e3;
 export interface Listener extends Tuning {
   readonly syncWords: readonly number[];
   /** It follows this packet, and no other, from the first bit on. */
-  found(flight: Flight): void;
+  found?(flight: Flight): void;
   ended(flight: Flight): void;
 }
 
@@ -102,7 +102,7 @@ export class Antenna {
       listener.syncWords.includes(syncWord);
     if (!fits || this.loses('in')) return;
     this.followed = flight;
-    listener.found(flight);
+    listener.found?.(flight);
   }
 
   private deliver(flight: Flight): void {

@@ -1,5 +1,6 @@
+import { hexBytes } from '../../bus/format.js';
 import { US } from '../../scheduler/time.js';
-import type { Packet, Phy } from './air.js';
+import { codingOf, type Packet, type Phy } from './air.js';
 import type { Crc } from './crc.js';
 
 export const ADVERTISING_ACCESS_ADDRESS = 0x8e89_bed6;
@@ -23,6 +24,7 @@ export const PDU_NAMES = [
 
 export type PduName = (typeof PDU_NAMES)[number];
 
+const WHITENING_POLYNOMIAL = 0x2200_0000;
 const [LOWEST_FREQUENCY, SPACING, CHANNELS] = [2402e6, 2e6, 40];
 /** The primary advertising channels, by their place in the band. */
 const PRIMARY: Readonly<Record<number, number | undefined>> = { 0: 37, 12: 38, 39: 39 };
@@ -40,8 +42,31 @@ export function channelOf(frequency: number): number | undefined {
   return PRIMARY[index] ?? index - (index < 12 ? 1 : 2);
 }
 
+/** The whitening that the standard gives a channel. */
+export function codingOn(channel: number): string {
+  return codingOf(WHITENING_POLYNOMIAL, 0x40 | channel);
+}
+
 export function typeOf(pdu: readonly number[]): PduName | undefined {
   return PDU_NAMES[pdu[0] & 0x0f];
+}
+
+/** The shortest and the longest payload of each type. */
+const LENGTHS: Partial<Record<PduName, readonly [number, number]>> = {
+  ADV_IND: [6, 37],
+  ADV_DIRECT_IND: [12, 12],
+  ADV_NONCONN_IND: [6, 37],
+  ADV_SCAN_IND: [6, 37],
+  SCAN_REQ: [12, 12],
+  SCAN_RSP: [6, 37],
+  CONNECT_IND: [34, 34],
+};
+
+/** The type of a legacy packet, if its length is one that the type can have. */
+export function validTypeOf(pdu: readonly number[]): PduName | undefined {
+  const type = typeOf(pdu);
+  const [least, most] = (type && LENGTHS[type]) ?? [1, 0];
+  return pdu[1] >= least && pdu[1] <= most ? type : undefined;
 }
 
 export function pduName({ isBluetooth, syncWord, data }: Packet): PduName | undefined {
@@ -76,6 +101,16 @@ export function addressIn(pdu: readonly number[], place: 0 | 1): Address {
   const start = HEADER_BYTES + place * ADDRESS_BYTES;
   const isRandom = (pdu[0] & (0x40 << place)) !== 0;
   return { bytes: pdu.slice(start, start + ADDRESS_BYTES), isRandom };
+}
+
+export function formatAddress({ bytes }: Address): string {
+  return hexBytes(bytes.toReversed()).replaceAll(' ', ':');
+}
+
+export function scanRequest(scanner: Address, advertiser: Address): number[] {
+  const kinds = (Number(scanner.isRandom) << 6) | (Number(advertiser.isRandom) << 7);
+  const header = [PDU_NAMES.indexOf('SCAN_REQ') | kinds, 2 * ADDRESS_BYTES];
+  return [...header, ...scanner.bytes, ...advertiser.bytes];
 }
 
 export function sameAddress(a: Address, b: Address): boolean {

@@ -1,5 +1,4 @@
 import { expect } from 'chai';
-import { simulate } from 'tickwire';
 import { BASE, read32, usleep, write32 } from 'tickwire/guest';
 import { runGuest } from '../../support/run.js';
 import { INPUT_ENABLE, mux, route, startClock, startPwm } from '../../support/timers.js';
