@@ -60,7 +60,9 @@ export function decode(flight: Flight, { coding, lengthOf, crcOf }: Framing): Re
     packet.coding === undefined
       ? data.length === packet.data.length && crc.length === packet.crc.length
       : packet.coding === coding && crc.join() === expected.join();
-  return { flight, data, crc, isIntact: status === 'ok' && agrees };
+  // After the end of a packet there is only noise.
+  const isIntact = status === 'ok' && agrees && data.length + crc.length <= sent.length;
+  return { flight, data, crc, isIntact };
 }
 
 function phyNumber({ rate, spreading }: Phy): number {
