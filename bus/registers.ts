@@ -10,12 +10,23 @@ export class Field {
     readonly width: number,
     /** What the bits do on the chip, if the model lacks it. */
     readonly missingFeature?: string,
+    /** What its values stand for, for the reference page, the SVD file and the C header. */
+    readonly values?: Readonly<Record<string, number>>,
   ) {
     this.mask = ((2 ** width - 1) << shift) >>> 0;
   }
 
   get modelled(): boolean {
     return this.missingFeature === undefined;
+  }
+
+  /** The same field, with names for its values. A list names 0, 1, 2 and so on. */
+  oneOf(names: Readonly<Record<string, number>> | readonly string[]): Field {
+    const values = Object.entries(names).map(([key, value]) =>
+      typeof value === 'string' ? [value, Number(key)] : [key, value],
+    );
+    const { access, shift, width, missingFeature } = this;
+    return new Field(access, shift, width, missingFeature, Object.fromEntries(values));
   }
 
   /** This field's value within a register's value. */
@@ -41,7 +52,7 @@ export const w1c: FieldMaker = (lowestBit, width = 1) => new Field('w1c', lowest
  * reset value fails the run. A setting that is harmless to ignore is a plain `rw`.
  */
 export function unmodelled(field: Field, feature = ''): Field {
-  return new Field(field.access, field.shift, field.width, feature);
+  return new Field(field.access, field.shift, field.width, feature, field.values);
 }
 
 export interface RegisterSpec {

@@ -21,6 +21,13 @@ const element = (tag: string, children: string[], attributes = ''): string[] => 
   `</${tag}>`,
 ];
 
+function valuesElement(values: Readonly<Record<string, number>>): string[] {
+  const named = Object.entries(values).flatMap(([name, number]) =>
+    element('enumeratedValue', [value('name', name), value('value', number)]),
+  );
+  return element('enumeratedValues', named);
+}
+
 function fieldElement([name, field]: [string, Field]): string[] {
   return element('field', [
     value('name', name),
@@ -29,6 +36,7 @@ function fieldElement([name, field]: [string, Field]): string[] {
     value('bitWidth', field.width),
     value('access', SVD_ACCESS[field.access]),
     ...(field.access === 'w1c' ? [value('modifiedWriteValues', 'oneToClear')] : []),
+    ...(field.values ? valuesElement(field.values) : []),
   ]);
 }
 
@@ -78,7 +86,7 @@ export function chipAsSvd(chip: Chip): string {
         value('name', core.name),
         value('revision', 'r0p0'),
         value('endian', 'little'),
-        value('mpuPresent', 'false'),
+        value('mpuPresent', String(core.name === 'CM33')),
         value('fpuPresent', String(core.fpu)),
         value('nvicPrioBits', core.priorityBits),
         value('vendorSystickConfig', 'false'),

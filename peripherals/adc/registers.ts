@@ -59,7 +59,13 @@ const cpuFlags = (
 
 const slotControl = {
   about: 'Input, reference, sample time and trigger policy of one result',
-  fields: { CHANSEL: rw(0, 5), VRSEL: rw(8, 2), STIME: rw(12), TRG: rw(24), WINCOMP: rw(28) },
+  fields: {
+    CHANSEL: rw(0, 5),
+    VRSEL: rw(8, 2).oneOf(REFERENCE),
+    STIME: rw(12),
+    TRG: rw(24),
+    WINCOMP: rw(28),
+  },
 };
 const slotResult = { about: 'A result; a read clears its flags', fields: { DATA: ro(0, 16) } };
 const sampleTime = { about: 'A sample time, in divided clocks', fields: { VAL: rw(0, 10) } };
@@ -83,19 +89,28 @@ export const ADC_REGISTERS = defineRegisters({
   CTL0: {
     offset: 0x100,
     about: 'Enable, power policy and sample clock divider',
-    fields: { ENC: rw(0), PWRDN: rw(16), SCLKDIV: rw(24, 3) },
+    fields: {
+      ENC: rw(0),
+      PWRDN: rw(16),
+      SCLKDIV: rw(24, 3).oneOf(CLOCK_DIVIDERS.map((divider) => `by${divider}`)),
+    },
   },
   CTL1: {
     offset: 0x104,
     about: 'Trigger source, software trigger, sequence mode and manual sampling',
-    fields: { TRIGSRC: rw(0), SC: rw(8), CONSEQ: rw(16, 2), SAMPMODE: rw(20) },
+    fields: {
+      TRIGSRC: rw(0),
+      SC: rw(8),
+      CONSEQ: rw(16, 2).oneOf(['single', 'sequence', 'repeatSingle', 'repeatSequence']),
+      SAMPMODE: rw(20),
+    },
   },
   CTL2: {
     offset: 0x108,
     about: 'Result format, DMA enable (cleared when DMA is done) and the slots of a sequence',
     fields: {
       DF: rw(0),
-      RES: rw(1, 2),
+      RES: rw(1, 2).oneOf(['twelveBits', 'tenBits', 'eightBits']),
       DMAEN: rw(8),
       FIFOEN: unmodelled(rw(10), 'the FIFO of results'),
       STARTADD: rw(16, 5),

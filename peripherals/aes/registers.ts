@@ -44,7 +44,7 @@ export const AES_REGISTERS = defineRegisters({
   TRG: {
     offset: 0x10,
     about: 'Starts an operation, or a DMA request',
-    fields: { AESOP: wo(0, 2), DMACHB: wo(2), DMACHA: wo(3) },
+    fields: { AESOP: wo(0, 2).oneOf(SOURCE), DMACHB: wo(2), DMACHA: wo(3) },
   },
   ABORT: {
     offset: 0x14,
@@ -61,10 +61,10 @@ export const AES_REGISTERS = defineRegisters({
     offset: 0x20,
     about: 'When each channel is requested, the window that it moves, and what its end does',
     fields: {
-      TRGCHA: rw(0, 3),
-      ADRCHA: rw(4, 2),
-      TRGCHB: rw(8, 3),
-      ADRCHB: rw(12, 2),
+      TRGCHA: rw(0, 3).oneOf(REQUEST),
+      ADRCHA: rw(4, 2).oneOf(WINDOWS),
+      TRGCHB: rw(8, 3).oneOf(REQUEST),
+      ADRCHB: rw(12, 2).oneOf(WINDOWS),
       DONEACT: rw(16, 4),
     },
   },
@@ -75,11 +75,11 @@ export const AES_REGISTERS = defineRegisters({
     about: 'Which accesses start an operation, its input, the counter in BUF, and bus halting',
     fields: {
       TRGAES: rw(0, 4),
-      AESSRC: rw(4, 2),
-      TRGTXT: rw(8, 2),
+      AESSRC: rw(4, 2).oneOf(SOURCE),
+      TRGTXT: rw(8, 2).oneOf(['off', 'textRead', 'xorRead']),
       CTRENDN: rw(17),
       CTRALIGN: rw(18),
-      CTRSIZE: rw(19, 3),
+      CTRSIZE: rw(19, 3).oneOf(['off', 'bits8', 'bits16', 'bits32', 'bits64', 'bits128']),
       BUSHALT: rw(24),
       CLRAESDN: rw(25),
       CLRAESST: rw(26),

@@ -28,7 +28,7 @@ export const I2S_REGISTERS = defineRegisters({
   AIFWCLKSRC: {
     offset: 0x00,
     about: 'Where BCLK and WCLK come from, and which WCLK edge starts a frame.',
-    fields: { WBCLKSRC: rw(0, 2), WCLKINV: rw(2) },
+    fields: { WBCLKSRC: rw(0, 2).oneOf(CLOCK_SOURCE), WCLKINV: rw(2) },
   },
   AIFDMACFG: {
     offset: 0x04,
@@ -38,7 +38,7 @@ export const I2S_REGISTERS = defineRegisters({
   AIFDIRCFG: {
     offset: 0x08,
     about: 'Each data pin: 0 unused, 1 input, 2 output.',
-    fields: { AD0: rw(0, 2), AD1: rw(4, 2) },
+    fields: { AD0: rw(0, 2).oneOf(PIN_USE), AD1: rw(4, 2).oneOf(PIN_USE) },
   },
   AIFFMTCFG: {
     offset: 0x0c,
@@ -149,7 +149,7 @@ export const I2S_REGISTERS = defineRegisters({
   AIFCLKCTL: {
     offset: 0x8c,
     about: 'Runs the internal clocks, and shapes WCLK: 0 a pulse, 1 square, 2 two lengths.',
-    fields: { WBEN: rw(0), WCLKPHASE: rw(1, 2), MEN: rw(3) },
+    fields: { WBEN: rw(0), WCLKPHASE: rw(1, 2).oneOf(WCLK_PHASE), MEN: rw(3) },
   },
   CLKCFG: {
     offset: 0x1000,

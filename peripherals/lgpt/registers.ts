@@ -43,7 +43,15 @@ export const EDGE = { rising: 1, falling: 2 } as const;
 /** CHFILT.MODE: what clocks the input filter. */
 export const FILTER = { off: 0, clock: 1, tickSource: 2, timerClock: 3 } as const;
 
-export const CHANNEL_CONFIG = { CCACT: rw(0, 4), EDGE: rw(4, 2), INPUT: rw(6), OUT: rw(8, 3) };
+const SOURCES = { none: 0, target: 1, zero: 2, fault: 3, channel0: 4, channel1: 5, channel2: 6 };
+const ACTIONS = Object.keys(ACTION).slice(1, ACTION.repeat);
+
+export const CHANNEL_CONFIG = {
+  CCACT: rw(0, 4).oneOf(['none', ...ACTIONS.map((name) => `${name}Once`), 'measure', ...ACTIONS]),
+  EDGE: rw(4, 2).oneOf({ none: 0, ...EDGE, both: 3 }),
+  INPUT: rw(6),
+  OUT: rw(8, 3),
+};
 
 /** The registers that are the same in every timer. */
 export const LGPT_REGISTERS = defineRegisters({
@@ -51,8 +59,22 @@ export const LGPT_REGISTERS = defineRegisters({
   STARTCFG: { offset: 0x08, about: '0 starts by LGPTSYNCSEL', fields: { LGPT: rw(0, 2) } },
   CTL: {
     offset: 0x0c,
-    about: 'Counts 1 up once, 2 up, 3 up and down; 5 to 7 the same, from an event',
-    fields: { MODE: rw(0, 3), CMPDIR: rw(3, 2), INTP: rw(5), CRST: wo(8, 3) },
+    about: 'How it counts, and in which direction it compares',
+    fields: {
+      MODE: rw(0, 3).oneOf([
+        'off',
+        'once',
+        'periodic',
+        'upAndDown',
+        'quadrature',
+        'onceFromEvent',
+        'periodicFromEvent',
+        'upAndDownFromEvent',
+      ]),
+      CMPDIR: rw(3, 2).oneOf(['both', 'up', 'down']),
+      INTP: rw(5),
+      CRST: wo(8, 3),
+    },
   },
   OUTCTL: {
     offset: 0x10,
@@ -62,7 +84,7 @@ export const LGPT_REGISTERS = defineRegisters({
   PRECFG: {
     offset: 0x18,
     about: 'Divides the clock, or the edges of an event, by TICKDIV + 1',
-    fields: { TICKSRC: rw(0, 2), TICKDIV: rw(8, 8) },
+    fields: { TICKSRC: rw(0, 2).oneOf({ clock: 0, ...EDGE, both: 3 }), TICKDIV: rw(8, 8) },
   },
   PREEVENT: {
     offset: 0x1c,
@@ -72,7 +94,7 @@ export const LGPT_REGISTERS = defineRegisters({
   CHFILT: {
     offset: 0x20,
     about: 'An input must be steady for LOAD + 1 samples',
-    fields: { MODE: rw(0, 2), LOAD: rw(8, 8) },
+    fields: { MODE: rw(0, 2).oneOf(FILTER), LOAD: rw(8, 8) },
   },
   QDECSTAT: { offset: 0x34, about: 'Quadrature decoder', fields: { QDIR: ro(0), DBLTRANS: ro(1) } },
   IRGEN: {
@@ -83,9 +105,13 @@ export const LGPT_REGISTERS = defineRegisters({
   DMA: {
     offset: 0x3c,
     about: 'What requests DMA, and the registers that DMARW leads to',
-    fields: { REQ: rw(0, 4), RWADDR: rw(8, 7), RWCNTR: rw(16, 4) },
+    fields: { REQ: rw(0, 4).oneOf(SOURCES), RWADDR: rw(8, 7), RWCNTR: rw(16, 4) },
   },
-  ADCTRG: { offset: 0x44, about: 'What triggers the ADC', fields: { SRC: rw(0, 4) } },
+  ADCTRG: {
+    offset: 0x44,
+    about: 'What triggers the ADC',
+    fields: { SRC: rw(0, 4).oneOf(SOURCES) },
+  },
   IOCTL: {
     offset: 0x48,
     about: 'For each pin: 1 low, 2 high, 3 inverted',

@@ -59,7 +59,10 @@ export const CKMD_REGISTERS = defineRegisters({
   LFCLKSEL: {
     offset: 0xc0,
     about: 'Source of the slow clock',
-    fields: { MAIN: rw(0, 2), PRE: rw(2, 2) },
+    fields: {
+      MAIN: rw(0, 2).oneOf(['fake', 'oscillator', 'crystal', 'external']),
+      PRE: rw(2, 2).oneOf(['none', 'oscillator', 'crystal', 'external']),
+    },
   },
   TDCCLKSEL: setting(0xc4, 'Reference of the period counter'),
   ADCCLKSEL: setting(0xc8, "Source of the ADC's clock"),

@@ -39,8 +39,8 @@ export const PMCTL_REGISTERS = defineRegisters({
   WUSTA: {
     offset: 0x10,
     reset: 1,
-    about: 'What the chip last woke from: 1 reset, 2 standby',
-    fields: { SRC: ro(0, 2) },
+    about: 'What the chip last woke from',
+    fields: { SRC: ro(0, 2).oneOf({ reset: 1, standby: 2 }) },
   },
   VDDRCTL: setting(0x14, 'Chooses the regulator'),
   SYSFSET: { offset: 0x20, about: 'Ones set system flags', fields: { FLAG: wo(0, 3) } },
@@ -54,7 +54,13 @@ export const PMCTL_REGISTERS = defineRegisters({
   RSTSTA: {
     offset: 0x30,
     about: 'Cause of the last reset',
-    fields: { RESETSRC: ro(0, 3), SYSSRC: ro(4, 4), RTCSTA: ro(15), IOWUSD: ro(16), SDDET: ro(17) },
+    fields: {
+      RESETSRC: ro(0, 3).oneOf({ powerOn: 0, pin: 1, system: 6 }),
+      SYSSRC: ro(4, 4).oneOf({ cpu: 1, lockUp: 2, watchdog: 3, software: 4, debugger: 5 }),
+      RTCSTA: ro(15),
+      IOWUSD: ro(16),
+      SDDET: ro(17),
+    },
   },
   BOOTSTA: setting(0x34, 'Progress of the boot code', 0xc0),
   AONRSTA1: { offset: 0x3c, about: 'Always-on flags', fields: { FLAG: ro(0, 21) } },

@@ -8,7 +8,11 @@ export const SYSTIM_OVERFLOW = 1 << 6;
 export const FINE_RESOLUTION = rw(4);
 
 /** In CHnCFG: capture, at the edges that INP names (1 falling, 2 both, else rising), once or always. */
-export const CAPTURE = { MODE: rw(0), INP: rw(1, 2), REARM: rw(3) };
+export const CAPTURE = {
+  MODE: rw(0),
+  INP: rw(1, 2).oneOf(['rising', 'falling', 'both']),
+  REARM: rw(3),
+};
 
 const time = (offset: number, unit: string): RegisterSpec => ({
   offset,

@@ -46,7 +46,7 @@ export const SPI_REGISTERS = defineRegisters({
     about: 'Frame size less one, format, clock mode, chip select and FIFO reset.',
     fields: {
       DSS: rw(0, 4),
-      FRF: rw(5, 2),
+      FRF: rw(5, 2).oneOf(FRF),
       SPO: rw(8),
       SPH: rw(9),
       HWCSN: rw(10),
@@ -92,7 +92,17 @@ export const SPI_REGISTERS = defineRegisters({
     offset: 0x110,
     reset: 0x202,
     about: 'The FIFO levels of the TX and RX events and of DMA bursts.',
-    fields: { TXSEL: rw(0, 3), RXSEL: rw(8, 3) },
+    fields: {
+      TXSEL: rw(0, 3).oneOf({
+        off: 0,
+        threeQuarters: 1,
+        half: 2,
+        quarter: 3,
+        empty: 5,
+        oneFree: 7,
+      }),
+      RXSEL: rw(8, 3).oneOf({ off: 0, quarter: 1, half: 2, threeQuarters: 3, full: 5, oneWord: 7 }),
+    },
   },
   DMACR: {
     offset: 0x114,

@@ -29,6 +29,8 @@ type Causes = Record<keyof typeof CAUSE_BITS, Field>;
 const interrupts = (field: (bit: number) => Field): Causes =>
   Object.fromEntries(Object.entries(CAUSE_BITS).map(([name, bit]) => [name, field(bit)])) as Causes;
 
+const FIFO_LEVEL = { quarter: 1, half: 2, threeQuarters: 3 };
+
 export const UART_REGISTERS = defineRegisters({
   DR: {
     offset: 0x00,
@@ -70,7 +72,7 @@ export const UART_REGISTERS = defineRegisters({
       EPS: rw(2),
       STP2: rw(3),
       FEN: rw(4),
-      WLEN: rw(5, 2),
+      WLEN: rw(5, 2).oneOf(['fiveBits', 'sixBits', 'sevenBits', 'eightBits']),
       SPS: rw(7),
       TXBRKSYNC: unmodelled(rw(8), 'the LIN header'),
       DELIM: rw(9, 2),
@@ -100,7 +102,7 @@ export const UART_REGISTERS = defineRegisters({
     offset: 0x34,
     reset: 0x12,
     about: 'The FIFO levels for interrupts, DMA bursts and RTS, in quarters.',
-    fields: { TXSEL: rw(0, 3), RXSEL: rw(3, 3) },
+    fields: { TXSEL: rw(0, 3).oneOf(FIFO_LEVEL), RXSEL: rw(3, 3).oneOf(FIFO_LEVEL) },
   },
   IMSC: { offset: 0x38, about: 'A 1 lets a cause interrupt.', fields: interrupts(rw) },
   RIS: { offset: 0x3c, about: 'The causes that have occurred.', fields: interrupts(ro) },

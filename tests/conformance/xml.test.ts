@@ -14,6 +14,8 @@ describe('our XML, as xmllint reads it', () => {
     const { stdout } = tickwire(['svd']);
     expect(Number(query(stdout, `${flags}/addressOffset`))).to.equal(0x18);
     expect(query(stdout, `${flags}//field[name='TXFF']/bitOffset`)).to.equal('5');
+    const pullUp = "//register[name='IOC7']//field[name='PULLCTL']//enumeratedValue[name='up']";
+    expect(query(stdout, `${pullUp}/value`)).to.equal('2');
   });
 
   it("gives back a test's awkward name and output as text", () => {
