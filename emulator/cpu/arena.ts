@@ -26,7 +26,8 @@ export const DATA_AT = ENTRIES_AT + ENTRY_COUNT * 8;
  * in. A place in them is an offset from `DATA_AT`, where the SRAM starts.
  */
 export class Arena {
-  readonly memory: WebAssembly.Memory;
+  /** Undefined where the host has none to give, so that all code must be stepped. */
+  readonly memory: WebAssembly.Memory | undefined;
   readonly slots: Int32Array;
   readonly words: Int32Array;
   readonly data: DataView;
@@ -44,8 +45,8 @@ export class Arena {
     const dataSize = (this.dataSize = this.flashOffset + flash.bytes.length);
     const granules = (dataSize >> GRANULE_BITS) + OTHER_GRANULES;
     const pages = Math.ceil((DATA_AT + dataSize + granules) / PAGE_SIZE);
-    this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-    const { buffer } = this.memory;
+    this.memory = allocate(pages);
+    const buffer = this.memory?.buffer ?? new ArrayBuffer(pages * PAGE_SIZE);
     this.slots = new Int32Array(buffer, 0, SLOT.count);
     this.words = new Int32Array(buffer);
     this.data = new DataView(buffer, DATA_AT, dataSize);
@@ -60,6 +61,17 @@ export class Arena {
     if (ram.contains(address)) return (address - ram.base) >> GRANULE_BITS;
     if (flash.contains(address)) return (this.flashOffset + address - flash.base) >> GRANULE_BITS;
     return (this.dataSize >> GRANULE_BITS) + ((address >>> GRANULE_BITS) % OTHER_GRANULES);
+  }
+}
+
+/** V8 reserves gigabytes of addresses for each, which `ulimit -v` may refuse. `--jitless` has none. */
+function allocate(pages: number): WebAssembly.Memory | undefined {
+  if (typeof WebAssembly === 'undefined') return undefined;
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: pages });
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
   }
 }
 

@@ -32,9 +32,6 @@ import type { Services } from './translate/services.js';
 import { Stepper } from './translate/stepper.js';
 import { VectorTable } from './vector-table.js';
 
-/** As `QUANTUM`, for firmware that takes the host's time in short bursts. */
-const BURSTS_LIMIT = 2048;
-
 const { CCR, CPACR, FPCCR, SCR } = SCS_REGISTERS;
 
 /** A debugger. It stops the core with `halt`, which takes no simulated time. */
@@ -256,9 +253,10 @@ export class Core implements Services {
     // The clock has passed a halted core only if a TypeScript guest could not be paused with it.
     else if (this.supervisor) pace.skip(0, false);
     const start = pace.cycle;
-    for (let bursts = 0; sleep.activity === 'running' && !this.halted; bursts++) {
+    this.executor.refresh();
+    while (sleep.activity === 'running' && !this.halted) {
       const budget = Math.min(start + QUANTUM, pace.firstCycleOutOfReach()) - pace.cycle;
-      if (budget <= 0 || pace.cycle - start > ENOUGH || bursts === BURSTS_LIMIT)
+      if (budget <= 0 || pace.cycle - start > ENOUGH || this.executor.isSpent)
         return this.giveWay();
       if (sampler && pace.cycle >= sampler.due) sampler.sample();
       this.burst(sampler ? Math.min(budget, sampler.due - pace.cycle) : budget);

@@ -6,6 +6,9 @@ import type { CodeCache } from './translate/code-cache.js';
 import { fetchFault, type Program } from './translate/program.js';
 import type { Stepper } from './translate/stepper.js';
 
+/** As `QUANTUM`, for instructions that are stepped, and so take the host far longer. */
+const STEPS_LIMIT = 2048;
+
 /** How the core came to its next instruction. */
 const enum Arrival {
   inPassing,
@@ -21,6 +24,7 @@ export class Executor {
   private arrival = Arrival.inPassing;
   /** Where the core stood when `arrival` was set. An exception takes it elsewhere. */
   private arrivedAt = 0;
+  private stepsLeft = STEPS_LIMIT;
 
   constructor(
     private readonly r: Int32Array,
@@ -30,6 +34,15 @@ export class Executor {
     private readonly memory: MemoryPort,
     private readonly polling: Polling,
   ) {}
+
+  /** Whether it has kept the host long enough since `refresh`. It then runs as little as it can. */
+  get isSpent(): boolean {
+    return this.stepsLeft <= 0;
+  }
+
+  refresh(): void {
+    this.stepsLeft = STEPS_LIMIT;
+  }
 
   /** Runs those that start within `budget` cycles, unless the burst ends or an exception returns. */
   run(budget: number): void {
@@ -48,7 +61,7 @@ export class Executor {
         this.step();
       }
       this.arrivedAt = address = r[PC];
-    } while (r[SLOT.elapsed] < r[SLOT.limit] && address >= 0);
+    } while (r[SLOT.elapsed] < r[SLOT.limit] && address >= 0 && !this.isSpent);
   }
 
   /** Runs one instruction. */
@@ -56,6 +69,7 @@ export class Executor {
     const { r, stepper } = this;
     const address = r[PC];
     const step = this.program.at(address, r[SLOT.it]);
+    this.stepsLeft--;
     this.memory.checkFetch(address, step === undefined ? 2 : step.instruction.size);
     if (step === undefined) throw fetchFault(address);
     if (step.hook !== undefined) {

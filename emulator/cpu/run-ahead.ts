@@ -60,6 +60,7 @@ export class RunAhead implements Member {
     journal.isOpen = true;
     try {
       while (pace.cycle < end && r[PC] >= 0) {
+        executor.refresh();
         executor.run(end - pace.cycle);
         pace.settle();
       }

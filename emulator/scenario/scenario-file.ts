@@ -1,3 +1,4 @@
+import { readFileSync, statSync } from 'node:fs';
 import { dirname, extname, resolve } from 'node:path';
 import { InputError } from '../input/input-error.js';
 import { Source } from '../input/source.js';
@@ -5,6 +6,7 @@ import { Source } from '../input/source.js';
 const GUEST_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.js', '.mjs', '.cjs'];
 const FIRMWARE_EXTENSIONS = ['.elf', '.out', '.axf', '.hex', '.ihex', '.bin'];
 export const SCENARIO_EXTENSIONS = ['.yaml', '.yml', '.json'];
+const GLANCE_LIMIT = 65_536;
 
 export interface ScenarioInput {
   /** Not yet checked. */
@@ -13,9 +15,18 @@ export interface ScenarioInput {
   file?: string;
 }
 
-/** False for a firmware image, which has no source to bundle. */
+/** A quick guess at whether there will be source to bundle. Firmware alone has none. */
 export function mayHaveSource(file: string): boolean {
-  return [...GUEST_EXTENSIONS, ...SCENARIO_EXTENSIONS].includes(extname(file).toLowerCase());
+  const extension = extname(file).toLowerCase();
+  if (!SCENARIO_EXTENSIONS.includes(extension)) return GUEST_EXTENSIONS.includes(extension);
+  try {
+    const stats = statSync(file);
+    if (!stats.isFile() || stats.size > GLANCE_LIMIT) return true;
+    return /\.[cm]?[jt]sx?\b/i.test(readFileSync(file, 'latin1'));
+  } catch {
+    // Reading the scenario will say what is wrong.
+    return false;
+  }
 }
 
 /** Reads a scenario. A guest or a firmware image stands for the scenario that just runs it. */

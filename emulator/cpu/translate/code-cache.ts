@@ -14,7 +14,7 @@ const WARM_SHARE = 1 / 4;
 /** Nor is one made until stepping has cost about as much: this many steps for each of `threshold`. */
 const STEPS_FOR_MODULE = 200;
 /** So much warm code is slow to step, and takes much memory to compile at once. */
-const WARM_LIMIT = 1024;
+const WARM_LIMIT = 320;
 /** These keep memory flat, when firmware runs wild or keeps rewriting itself. */
 const INSTRUCTIONS_LIMIT = 600_000;
 const MODULES_LIMIT = 2000;
@@ -56,6 +56,7 @@ export class CodeCache {
    * an instruction that had to be stepped. Says whether there is a way in now.
    */
   visit(address: number, resumes: boolean): boolean {
+    if (this.arena.memory === undefined) return false;
     if (this.dispatch?.recall(address)) return true;
     const { threshold } = this;
     const index = indexOf(address);

@@ -19,7 +19,7 @@ export type Encoding = readonly [pattern: string, translate: Translate];
 export const FIRST_WIDE_HALFWORD = 0xe800;
 
 /** Keeps memory flat, however much code there is. */
-const REMEMBERED_LIMIT = 16_384;
+const REMEMBERED_LIMIT = 6000;
 
 interface Matcher {
   readonly places: string;

@@ -3,6 +3,8 @@ import type { Program, Step } from './program.js';
 
 /** V8's optimiser takes more than linear time over a larger function. */
 const INSTRUCTIONS_LIMIT = 200;
+/** What a call or a branch target adds to that work, in instructions. */
+const RUN_WEIGHT = 2;
 /** What is left of a run when a timer falls due has to be stepped. */
 const RUN_LIMIT = 32;
 const TABLE_LIMIT = 256;
@@ -32,7 +34,7 @@ export function findRegion(program: Program, root: number, landmarks: Landmarks)
       const stretch = follow(program, address, seen, wanted, landmarks);
       if (stretch.length === 0) continue;
       stretches.push(stretch);
-      room -= stretch.length;
+      room -= stretch.length + RUN_WEIGHT;
     }
     starts.add(address);
   }

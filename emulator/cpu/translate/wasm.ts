@@ -48,9 +48,12 @@ const IMPORTS = {
   run: [KIND.function, Signature.three],
 };
 
+/** V8 copies a module's bytes, and modules are written one at a time. */
+let spare = new Uint8Array(1 << 14);
+
 /** Writes a module whose functions all have one signature, and are exported by their numbers. */
 export class ModuleWriter {
-  private bytes = new Uint8Array(1 << 14);
+  private bytes = spare;
   private length = 0;
   private readonly codeSize: number;
 
@@ -80,7 +83,7 @@ export class ModuleWriter {
     if (this.length + size <= this.bytes.length) return;
     const bytes = new Uint8Array(2 * (this.length + size));
     bytes.set(this.bytes);
-    this.bytes = bytes;
+    this.bytes = spare = bytes;
   }
 
   op(code: number): void {
