@@ -5,10 +5,9 @@ export const PC = 15;
 
 /** What follows r0 to r15 in the array that translated code works on. */
 export const enum SLOT {
-  /** Negative while N is set, so that a result can be stored as it is. */
-  n = 16,
-  /** Zero while Z is set, likewise. */
-  z = 17,
+  /** Zero while Z is set, and negative while N is. A result, widened to 64 bits, gives both. */
+  z = 16,
+  n = 17,
   c = 18,
   /** Negative while V is set. */
   v = 19,

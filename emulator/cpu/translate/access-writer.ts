@@ -55,6 +55,16 @@ export class AccessWriter {
     if (care & Care.rights) this.requireRight(length, writes);
   }
 
+  /** As `locate`, for a fixed address. Does nothing and returns false unless it is a plain one in SRAM. */
+  locateInRam(address: number, length: number, writes: boolean): boolean {
+    const { ram } = this.arena;
+    if (!ram.contains(address, length) || address % Math.min(length, 4) !== 0) return false;
+    this.w.constant(address - ram.base);
+    this.w.with(Wasm.localSet, Local.offset);
+    if (this.care & Care.rights) this.requireRight(length, writes);
+    return true;
+  }
+
   load(code: Wasm, displacement: number): void {
     this.w.with(Wasm.localGet, Local.offset);
     this.w.access(code, DATA_AT + displacement);

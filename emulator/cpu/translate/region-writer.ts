@@ -12,6 +12,7 @@ import { ValueWriter } from './value-writer.js';
 import { type ModuleWriter, Wasm } from './wasm.js';
 
 const ALL_SLOTS = -1;
+const N_AND_Z = (1 << SLOT.n) | (1 << SLOT.z);
 /** More than the code of any instruction: a VSTM of 32 words, each noted in the journal. */
 const INSTRUCTION_ROOM = 4096;
 
@@ -78,6 +79,7 @@ export class RegionWriter {
     flow.nextRun();
     frame.copied = this.spent = 0;
     this.settled = [];
+    this.values.constants.fill(undefined);
     if (kept !== undefined) this.openLoop(kept);
     if (last.memory.writable) this.requireUnchanged(start, end);
     frame.exit = exits.add(start, 0, 0);
@@ -188,9 +190,14 @@ export class RegionWriter {
       const { op, n } = action;
       const a = action.a as Value;
       switch (op) {
-        case Do.assign:
+        case Do.assign: {
+          if (n === SLOT.n && actions[i + 1]?.n === SLOT.z && actions[i + 1].a === a)
+            this.storeResult(a);
+          const constant = this.copiedOutside === undefined ? values.constantOf(a) : undefined;
           this.assign(n, a);
+          if (n < SLOT.it) values.constants[n] = constant;
           break;
+        }
         case Do.store:
           values.locate(a, n, true);
           accesses.prepareStore(0);
@@ -225,6 +232,17 @@ export class RegionWriter {
           break;
       }
     }
+  }
+
+  /** Stores N and Z in one, which leaves their assignments only the copies to make. */
+  private storeResult(result: Value): void {
+    const { w } = this;
+    if (this.copiedOutside !== undefined || (this.exposed & N_AND_Z) !== N_AND_Z) return;
+    w.with(Wasm.const, 0);
+    this.values.write(result);
+    w.op(Wasm.i64FromI32);
+    w.access(Wasm.i64Store, SLOT.z * 4);
+    this.exposed &= ~N_AND_Z;
   }
 
   private assign(slot: number, value: Value): void {

@@ -2,7 +2,7 @@ import type { AccessSize } from '../../../bus/memory.js';
 import { SLOT, SP } from '../state.js';
 import type { AccessWriter } from './access-writer.js';
 import type { Frame } from './frame.js';
-import { Op, type Value } from './operations.js';
+import { calculate, Op, type Value } from './operations.js';
 import type { Step } from './program.js';
 import { type ModuleWriter, Wasm } from './wasm.js';
 
@@ -17,6 +17,9 @@ const SIGNED_LOADS = [0, Wasm.load8S, Wasm.load16S];
 
 /** Writes the code that leaves a value on the stack. */
 export class ValueWriter {
+  /** What slots are sure to hold at this point of the run. It spares checking addresses. */
+  readonly constants = new Array<number | undefined>(SLOT.it).fill(undefined);
+
   private readonly w: ModuleWriter;
 
   constructor(
@@ -45,7 +48,7 @@ export class ValueWriter {
     switch (op) {
       case Op.here:
       case Op.wordHere:
-        return w.constant(this.fixedAddress(value) as number);
+        return w.constant(this.constantOf(value) as number);
       case Op.load:
       case Op.loadSigned:
         return this.load(a, n as AccessSize, op === Op.loadSigned);
@@ -85,6 +88,8 @@ export class ValueWriter {
 
   /** Makes `length` bytes from an address the current access. */
   locate(address: Value, length: number, writes: boolean): void {
+    const fixed = this.constantOf(address);
+    if (fixed !== undefined && this.accesses.locateInRam(fixed, length, writes)) return;
     const displaced = address.op === Op.add && address.b?.op === Op.constant;
     const base = displaced ? (address.a as Value) : address;
     this.write(base);
@@ -92,21 +97,34 @@ export class ValueWriter {
     this.accesses.locate(displaced ? (address.b as Value).n : 0, length, writes, onStack);
   }
 
+  /** Undefined unless it is the same whenever this code runs. */
+  constantOf({ op, n, a, b }: Value): number | undefined {
+    if (op === Op.slot) return n < SLOT.it ? this.constants[n] : undefined;
+    if (op === Op.constant) return n;
+    if (op === Op.here) return this.step.address + n;
+    if (op === Op.wordHere) return (this.step.address & ~3) + n;
+    if (op === Op.load) return this.literalAt(a as Value, n as AccessSize);
+    if (op < Op.add || op > Op.or) return undefined;
+    const first = this.constantOf(a as Value);
+    const second = first === undefined ? undefined : this.constantOf(b as Value);
+    return second === undefined ? undefined : calculate(op, first as number, second);
+  }
+
   private load(address: Value, size: AccessSize, signed: boolean): void {
-    const { memory } = this.step;
-    const fixed = this.fixedAddress(address);
-    const isLiteral = fixed !== undefined && fixed % size === 0 && !signed;
-    if (isLiteral && !memory.writable && memory.contains(fixed, size)) {
-      this.dependOn(fixed);
-      return this.w.constant(memory.read(fixed, size));
-    }
+    const literal = signed ? undefined : this.literalAt(address, size);
+    if (literal !== undefined) return this.w.constant(literal);
     this.locate(address, size, false);
     this.accesses.load((signed ? SIGNED_LOADS : LOADS)[size], 0);
   }
 
-  private fixedAddress({ op, n }: Value): number | undefined {
-    const { address } = this.step;
-    return op === Op.here ? address + n : op === Op.wordHere ? (address & ~3) + n : undefined;
+  /** A constant beside the code, in read-only memory. */
+  private literalAt(address: Value, size: AccessSize): number | undefined {
+    const { memory } = this.step;
+    if (memory.writable || (address.op !== Op.here && address.op !== Op.wordHere)) return undefined;
+    const at = this.constantOf(address) as number;
+    if (at % size !== 0 || !memory.contains(at, size)) return undefined;
+    this.dependOn(at);
+    return memory.read(at, size) | 0;
   }
 
   private highProduct(a: Value, b: Value, widen: Wasm): void {

@@ -60,6 +60,7 @@ async function outcomeOf(left, right, takeTurns) {
   const { boards, scheduler } = simulation.session.machine;
   if (takeTurns)
     for (const { guest } of boards) guest.core.supervisor = { watchesInstructions: false };
+  else for (const { guest } of boards) guest.core.code.threshold = 2;
   const interrupts = [];
   simulation.on('interrupt', ({ time, board, name }) => interrupts.push([time, board, name]));
   const { status } = await simulation.run();

@@ -104,6 +104,7 @@ async function outcomeOf(loop, period, traced) {
     SysTick: MIX_FRAME,
   });
   if (traced) simulation.on('access', () => undefined);
+  else core.code.threshold = 1;
   const { status, time, output } = await simulation.run();
   const share = core.polling.skipped / core.pace.cycle;
   return { share, outcome: { status, time, output, ...remainsOf(machine.boards[0]) } };

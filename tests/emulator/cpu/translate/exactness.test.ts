@@ -45,6 +45,9 @@ const piece = fc.oneof(
     plain,
     plain,
   ),
+  // An access through a base that was set just before, or may have been
+  encoded((i, t) => [mov(6, RAM + 4 * i), 0x6030 | t], fc.nat(9), low),
+  encoded((c, t) => [0xbf08 | (c << 4), 0x3604, 0x6830 | t, mov(6, RAM)], fc.nat(13), low),
   encoded((a) => [0xb40b, a, 0xbc34], plain),
   encoded((d) => [0xf3ef, 0x8000 | (d << 8)], low),
 );
@@ -88,7 +91,7 @@ describe('compiled code', () => {
       body,
       body,
       fc.integer({ min: 70, max: 400 }),
-      fc.integer({ min: 1, max: 30 }),
+      fc.integer({ min: 1, max: 4 }),
       fc.constantFrom(...Object.keys(DISTURBANCES)),
     );
     await fc.assert(
