@@ -4,6 +4,8 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { simulate } from 'tickwire';
 import { parse } from 'yaml';
+import { referenceChip } from '../../emulator/machine/reference-chip.js';
+import { DEVICE_TYPES } from '../../emulator/scenario/catalogue.js';
 import { scenarioJsonSchema } from '../../emulator/scenario/json-schema.js';
 import { diagnosticTypes, generatedDocs } from '../../scripts/docs/reference.js';
 import { folderWith, ROOT } from '../support/files.js';
@@ -59,6 +61,14 @@ describe('the manual', () => {
       }
     });
   }
+
+  it('says of every block and part what is modelled', () => {
+    const page = readPage('docs/fidelity.md');
+    const blocks = referenceChip().bus.blocks.map(({ name }) => name.replace(/^lgpt\d/, 'lgpt0'));
+    const parts = DEVICE_TYPES.filter(({ judge }) => judge).map(({ type }) => type);
+    expect(parts).to.include('tmp117');
+    expect([...blocks, ...parts].filter((name) => !page.includes(`\`${name}\``))).to.eql([]);
+  });
 
   it('has a schema that rejects what Tickwire rejects', () => {
     for (const scenario of [
