@@ -27,6 +27,11 @@ export const MX25L1605D = flashPart({
   maxClock: 33e6,
   delays: { powerUp: 200 * US, wake: 8.8 * US },
   commands: COMMON_COMMANDS,
+  unmodelled: {
+    'dual transfers': [0xbb, 0xef],
+    'continuous programming': [0x70, 0x80, 0xad],
+    'the security register and one-time memory': [0x2b, 0x2f, 0xb1, 0xc1],
+  },
   times: {
     programSetup: '4us',
     programByte: '5.45us',

@@ -35,6 +35,15 @@ export const W25Q80 = flashPart({
     0x66: { name: 'reset enable', action: 'enableReset', header: 1, whileBusy: true },
     0x99: { name: 'reset', action: 'reset', header: 1, whileBusy: true },
   },
+  unmodelled: {
+    'dual and quad transfers': [0x32, 0x3b, 0x6b, 0x92, 0x94, 0xbb, 0xeb],
+    'the SFDP table': [0x5a],
+    'the unique id': [0x4b],
+    'suspending a program or erase': [0x75, 0x7a],
+    'the security registers': [0x42, 0x44, 0x48],
+    'a volatile status': [0x50],
+    'burst lengths': [0x77],
+  },
   // The program and chip-erase times are those of a captured part.
   times: {
     programSetup: '13us',

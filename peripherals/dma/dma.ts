@@ -398,6 +398,7 @@ export class Dma {
       if (!cycle.supported) {
         const message = `channel ${channel} has the control word ${hex(cycle.control, 8)}; use basic, auto or ping-pong mode and equal item sizes`;
         probe.report(DMA_BAD_CONTROL, message, String(channel));
+        if (cycle.mode > DMA_MODE.pingPong) probe.unmodelled('scatter-gather DMA');
         return this.disable(channel);
       }
       const count = single ? 1 : Math.min(cycle.burst, cycle.left);

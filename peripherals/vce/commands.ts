@@ -1,5 +1,5 @@
 import { jacobi } from './jacobi.js';
-import { BadCommand, type Job } from './job.js';
+import { BadCommand, UnmodelledCommand, type Job } from './job.js';
 import * as matrices from './matrices.js';
 import { FFT_STEP, OPCODE, SLOT, triangleSize } from './registers.js';
 import * as vectors from './vectors.js';
@@ -60,7 +60,7 @@ export const COMMANDS: Readonly<Record<number, Command | undefined>> = {
   [OPCODE.configure]: {
     name: 'configuration',
     run(_job, [interleaved]) {
-      if (interleaved) throw new BadCommand('interleaved mode is not modelled, only mirrored (0)');
+      if (interleaved) throw new UnmodelledCommand('interleaved mode');
       return 0;
     },
   },

@@ -5,6 +5,13 @@ import { FIRST_RESERVED, RAM_ELEMENTS, SLOT } from './registers.js';
 /** Parameters with which a command cannot run. */
 export class BadCommand extends Error {}
 
+/** A command that the chip may well carry out. */
+export class UnmodelledCommand extends BadCommand {
+  constructor(readonly feature: string) {
+    super(`${feature} is not modelled`);
+  }
+}
+
 interface Span {
   offset: number;
   size: number;

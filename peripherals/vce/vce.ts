@@ -7,7 +7,7 @@ import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import type { Inspection } from '../devices/device.js';
 import { COMMANDS, CYCLES } from './commands.js';
 import { VCE_BAD_COMMAND, VCE_NOT_READY, VCE_STALLED } from './diagnostics.js';
-import { BadCommand, Job } from './job.js';
+import { BadCommand, Job, UnmodelledCommand } from './job.js';
 import { ELEMENT_BYTES, MICROCODE_BYTES, RAM_ELEMENTS, VCE_REGISTERS } from './registers.js';
 
 const { ENABLE, IMASK, INIT, RIS } = VCE_REGISTERS;
@@ -94,13 +94,14 @@ export class Vce {
     let cycles: number = CYCLES.command;
     this.job = new Job(name, this.floats, probe);
     try {
-      if (!command) throw new BadCommand('its opcode is not modelled');
+      if (!command) throw new UnmodelledCommand(`opcode ${hex(API.value)}`);
       cycles += command.run(this.job, this.parameters());
     } catch (error) {
       if (!(error instanceof BadCommand)) throw error;
       this.job = new Job(name, this.floats, probe);
       const message = `the ${name} gives no result: ${error.message}; check the opcode and its parameters (${this.parameters().join(', ')})`;
       probe.report(VCE_BAD_COMMAND, message, name);
+      if (error instanceof UnmodelledCommand) probe.unmodelled(error.feature);
     }
     MSGBOX.value = 0;
     this.startedAt = scheduler.now;

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { simulate } from 'tickwire';
 import { now, usleep } from 'tickwire/guest';
 import { folderWith } from '../../support/files.js';
 import { codesOf, runGuest } from '../../support/run.js';
@@ -115,6 +116,17 @@ describe('an SPI flash', () => {
     });
     expect(codes).to.eql(['spi-cs-released-early', 'flash-unknown-command']);
   });
+
+  for (const [type, opcode] of [
+    ['w25q80', 0x4b],
+    ['mx25l1605d', 0xbb],
+  ]) {
+    it(`fails the run for a command that the ${type} has and its model lacks`, async () => {
+      const guest = () => exchange(openSpi(), [opcode, 0, 0, 0, 0]);
+      const result = await simulate({ guest, devices: [{ ...FLASH, type }] });
+      expect([result.status, codesOf(result)]).to.eql(['failed', ['feature-not-modelled']]);
+    });
+  }
 
   it('keeps a protected block as it is', async () => {
     const codes = await withFlash(async ({ write, program, read }) => {

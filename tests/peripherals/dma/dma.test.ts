@@ -154,18 +154,18 @@ describe('the µDMA controller', () => {
     expect(peripheral.got).to.eql([1, 2]);
   });
 
-  for (const [code, sourceEnd, mode] of [
-    ['dma-bus-error', 0x3000_0000, BASIC],
-    ['dma-bad-control', BUFFER, 4],
+  for (const [expected, sourceEnd, mode] of [
+    [['dma-bus-error'], 0x3000_0000, BASIC],
+    [['dma-bad-control', 'feature-not-modelled'], BUFFER, 4],
   ]) {
-    it(`disables the channel and reports ${code}`, () => {
+    it(`disables the channel and reports ${expected.join(' and ')}`, () => {
       const { load, set, get, port, observatory, errorEvent } = bench();
       const codes = [];
       observatory.events.on('diagnostic', ({ diagnostic }) => codes.push(diagnostic.code));
       load(0, sourceEnd, DATA, FIXED_DESTINATION | mode);
       set('SETCHANNELEN', 1);
       port.request(true, true);
-      expect([codes, get('SETCHANNELEN')]).to.eql([[code], 0]);
+      expect([codes, get('SETCHANNELEN')]).to.eql([expected, 0]);
       expect([get('ERROR') === 1, errorEvent.level]).to.eql([mode === BASIC, mode === BASIC]);
     });
   }

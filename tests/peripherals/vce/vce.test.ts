@@ -97,7 +97,8 @@ describe('VCE', () => {
       issue(command[0], ...command.slice(1));
       scheduler.step();
       expect([cells.RIS.read(), ram.some(Boolean)]).to.eql([1, false]);
-      expect(codes()).to.eql(['vce-bad-command']);
+      const gap = name.includes('beyond') ? [] : ['feature-not-modelled'];
+      expect(codes()).to.eql(['vce-bad-command', ...gap]);
     });
   }
 
