@@ -52,13 +52,14 @@ export class I2cPins {
     const pair = pins ?? { scl: routes.scl.usualPin, sda: routes.sda.usualPin };
     if (pins) this.wired.push(pins);
     if (this.segments.some((segment) => same(segment.pair, pair))) return;
+    const wired = (): boolean => this.wired.some((other) => same(other, pair));
     const port = {
       ioc,
       i2c,
       pullUps,
       fitResistor: (pin: number) => this.fitResistor(pin),
-      serves: () =>
-        !this.current || same(this.current, pair) || this.wired.some((other) => same(other, pair)),
+      wired,
+      serves: () => !this.current || same(this.current, pair) || wired(),
       showing: () => this.showing,
       started: () => void (routes.scl.pins.length === 0 && this.moveTo(pair)),
       within: (action: () => void) => {

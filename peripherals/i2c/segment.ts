@@ -15,6 +15,8 @@ export interface SegmentPort {
   readonly pullUps: boolean;
   /** Fits the board's resistor to a pin, if it has not been. */
   fitResistor(pin: number): void;
+  /** Whether a device's `pins` name these. If not, one of them alone may have another use. */
+  wired(): boolean;
   /** Whether edges on its pins are meant for the bus. */
   serves(): boolean;
   /** True while a fault or a wedged target is changing the lines. */
@@ -63,8 +65,11 @@ export class Segment {
     const { port, pair } = this;
     const pin = pair[line];
     if (!port.serves()) return;
-    const { use, touched, pull } = port.ioc.settings(pin);
-    if (use === 'gpio' && touched && pull !== 'down') port.fitResistor(pin);
+    const inUse = I2C_LINES.map((each) => pair[each]).filter((each) => {
+      const { use, touched, pull } = port.ioc.settings(each);
+      return use === 'gpio' && touched && pull !== 'down';
+    });
+    if (inUse.length === 2 || port.wired()) for (const each of inUse) port.fitResistor(each);
     this.follow(line);
     const low = port.ioc.driveOf(pin) === 'low';
     if (low === this.chipPulls[line]) return;

@@ -84,13 +84,14 @@ export class HandClocking {
     const idle = this.sclk;
     this.sclk = level;
     if (!this.byHand) return;
+    if (this.listens && !this.format) this.meet(idle);
+    for (const tap of wire.taps) tap.sclk.draw(scheduler.now, level);
     if (!this.listens) {
       if (level === 1 && !target.selected && !target.gone)
         target.device.idleClocks?.(1, scheduler.now);
       return;
     }
-    const { mode } = this.format ?? this.meet(idle);
-    for (const tap of wire.taps) tap.sclk.draw(scheduler.now, level);
+    const { mode } = this.format as Format;
     if ((level === 1) === samplesOnRise(mode)) this.sample();
     else if (target.bitsLeft > 0 || samplesOnSecondEdge(mode)) this.putOut(scheduler.now);
     else this.owe();

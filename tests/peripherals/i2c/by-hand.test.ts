@@ -1,47 +1,8 @@
 import { expect } from 'chai';
-import { busy, usleep } from 'tickwire/guest';
+import { usleep } from 'tickwire/guest';
 import * as ti from 'tickwire/ti/drivers';
+import { i2cByHand } from '../../support/by-hand.js';
 import { BANK, EEPROM, exchange, openI2c, runI2c } from '../../support/i2c.js';
-
-/** A controller on two GPIOs, at about 80 kHz. */
-function controller({
-  scl = 27,
-  sda = 28,
-  cycles = 350,
-  waits = true,
-  pull = ti.GPIO_CFG_OUT_OD_PU,
-} = {}) {
-  const set = (pin, level) => {
-    ti.GPIO_write(pin, level);
-    while (waits && pin === scl && level && !ti.GPIO_read(scl));
-    busy(cycles);
-  };
-  const clock = (bit) => {
-    set(sda, bit);
-    set(scl, 1);
-    const level = ti.GPIO_read(sda);
-    set(scl, 0);
-    return level;
-  };
-  const byte = (value) =>
-    [7, 6, 5, 4, 3, 2, 1, 0].reduce((read, bit) => 2 * read + clock((value >> bit) & 1), 0);
-  for (const pin of [scl, sda]) ti.GPIO_setConfig(pin, pull | ti.GPIO_CFG_OUT_HIGH);
-  const hand = {
-    start: () => [set(sda, 1), set(scl, 1), set(sda, 0), set(scl, 0)],
-    stop: () => [set(sda, 0), set(scl, 1), set(sda, 1)],
-    send: (value) => (byte(value), clock(1) === 0),
-    receive: (ack) => [byte(0xff), clock(ack ? 0 : 1)][0],
-    exchange(address, written, count = 0) {
-      hand.start();
-      const acked = [address << 1, ...written].every(hand.send);
-      const reads = acked && count > 0 && hand.start() && hand.send((address << 1) | 1);
-      const read = Array.from({ length: reads ? count : 0 }, (_, i) => hand.receive(i < count - 1));
-      hand.stop();
-      return acked ? read : 'NACK';
-    },
-  };
-  return hand;
-}
 
 const FILLED = { ...BANK, registers: { 0: 0x5a, 1: 0x81 } };
 
@@ -61,7 +22,7 @@ describe('I2C by hand', () => {
     };
     const [block, hand] = [
       await runI2c({ guest: work(byBlock), devices: [EEPROM] }, ['eeprom-page-wrap']),
-      await runI2c({ guest: work(() => controller().exchange), devices: [EEPROM] }, [
+      await runI2c({ guest: work(() => i2cByHand().exchange), devices: [EEPROM] }, [
         'eeprom-page-wrap',
       ]),
     ];
@@ -74,7 +35,7 @@ describe('I2C by hand', () => {
   it('reaches a device on pins of its own, while the block has the usual ones', async () => {
     const guest = async () => {
       const i2c = openI2c();
-      expect(controller({ scl: 6, sda: 8 }).exchange(0x20, [0], 2)).to.deep.equal([0x5a, 0x81]);
+      expect(i2cByHand({ scl: 6, sda: 8 }).exchange(0x20, [0], 2)).to.deep.equal([0x5a, 0x81]);
       expect(await exchange(i2c, 0x20, [0], 1)).to.deep.equal([7]);
     };
     const near = { ...BANK, name: 'near', registers: { 0: 7 }, pins: { scl: 27, sda: 28 } };
@@ -83,12 +44,12 @@ describe('I2C by hand', () => {
 
   it('waits out a stretch, and is named if it does not', async () => {
     const devices = [{ ...FILLED, stretch: '200us' }];
-    const guest = () => expect(controller().exchange(0x20, [0], 1)).to.deep.equal([0x5a]);
+    const guest = () => expect(i2cByHand().exchange(0x20, [0], 1)).to.deep.equal([0x5a]);
     expect((await runI2c({ guest, devices })).summary).to.contain(
       'SCL held by bank 1 time, for up to 200 µs',
     );
     const hasty = () =>
-      expect(controller({ waits: false }).exchange(0x20, [0], 1)).to.deep.equal([0]);
+      expect(i2cByHand({ waits: false }).exchange(0x20, [0], 1)).to.deep.equal([0]);
     await runI2c({ guest: hasty, devices }, ['i2c-stretch-ignored', 'i2c-no-stop']);
   });
 
@@ -96,15 +57,15 @@ describe('I2C by hand', () => {
     const devices = [
       { type: 'custom', bus: 'i2c0', address: 9, model: () => ({ maxClock: 1e5, write() {} }) },
     ];
-    await runI2c({ guest: () => controller().exchange(9, []), devices });
-    await runI2c({ guest: () => controller({ cycles: 50 }).exchange(9, []), devices }, [
+    await runI2c({ guest: () => i2cByHand().exchange(9, []), devices });
+    await runI2c({ guest: () => i2cByHand({ cycles: 50 }).exchange(9, []), devices }, [
       'device-clock-too-fast',
     ]);
   });
 
   it('wedges the bus by acknowledging the last byte, and the block then finds it so', async () => {
     const guest = async () => {
-      const hand = controller();
+      const hand = i2cByHand();
       hand.start();
       hand.send(0x41);
       hand.receive(true);
@@ -116,13 +77,13 @@ describe('I2C by hand', () => {
   });
 
   it('fights the ACK with a push-pull SDA', async () => {
-    const guest = () => controller({ pull: ti.GPIO_CFG_OUT_STD }).exchange(0x20, []);
+    const guest = () => i2cByHand({ pull: ti.GPIO_CFG_OUT_STD }).exchange(0x20, []);
     await runI2c({ guest, devices: [BANK] }, ['pin-contention']);
   });
 
   it('needs pull-ups, from the board or the pins', async () => {
     const bare = () =>
-      controller({ pull: ti.GPIO_CFG_OUT_OD_NOPULL, waits: false }).exchange(0x20, [0], 1);
+      i2cByHand({ pull: ti.GPIO_CFG_OUT_OD_NOPULL, waits: false }).exchange(0x20, [0], 1);
     expect((await runI2c({ guest: bare, devices: [FILLED] })).transfers[0].read).to.deep.equal([
       0x5a,
     ]);
@@ -134,15 +95,25 @@ describe('I2C by hand', () => {
 
   it('is named when it never makes a STOP', async () => {
     const guest = () => {
-      const hand = controller();
+      const hand = i2cByHand();
       hand.start();
       hand.send(0x40);
     };
     await runI2c({ guest, devices: [BANK] }, ['i2c-no-stop']);
   });
 
+  it('leaves one of the usual pins alone while it has another use', async () => {
+    const guest = () => {
+      ti.GPIO_setConfig(28, ti.GPIO_CFG_IN_NOPULL);
+      expect(ti.GPIO_read(28)).to.equal(0);
+      ti.GPIO_setConfig(27, ti.GPIO_CFG_IN_NOPULL);
+      expect([ti.GPIO_read(27), ti.GPIO_read(28)]).to.deep.equal([1, 1]);
+    };
+    await runI2c({ guest, devices: [BANK] });
+  });
+
   it('meets injected faults', async () => {
-    const guest = () => expect(controller().exchange(0x20, [0])).to.equal('NACK');
+    const guest = () => expect(i2cByHand().exchange(0x20, [0])).to.equal('NACK');
     await runI2c({ guest, devices: [BANK], faults: [{ kind: 'nack', on: 'i2c0', transfer: 1 }] });
   });
 
@@ -153,7 +124,7 @@ describe('I2C by hand', () => {
     };
     const guest = async () => {
       await usleep(100);
-      const hand = controller({ waits: false });
+      const hand = i2cByHand({ waits: false });
       const paced = async (step) => [step(), await usleep(100)][0];
       hand.start();
       expect(await paced(() => hand.send(0x85))).to.equal(true);

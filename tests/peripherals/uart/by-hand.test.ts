@@ -2,34 +2,9 @@ import { expect } from 'chai';
 import { busy, usleep } from 'tickwire/guest';
 import { record } from 'tickwire/testing';
 import * as ti from 'tickwire/ti/drivers';
+import { receiveByHand, sendByHand } from '../../support/by-hand.js';
 import { codesOf, runGuest } from '../../support/run.js';
 import * as uart from '../../support/uart.js';
-
-/** Waits out a bit, less the 12 cycles that a GPIO call takes. */
-const waitBit = (baud, share = 1) => busy(Math.round((share * 96e6) / baud) - 12);
-
-async function send(text, pin, baud) {
-  ti.GPIO_setConfig(pin, ti.GPIO_CFG_OUT_STD | ti.GPIO_CFG_OUT_HIGH);
-  waitBit(baud);
-  for (const byte of new TextEncoder().encode(text)) {
-    for (let bit = 0; bit < 10; bit++) {
-      ti.GPIO_write(pin, (((byte << 1) | 0x200) >> bit) & 1);
-      waitBit(baud);
-    }
-  }
-  await usleep(10_000);
-}
-
-function receive(pin, baud) {
-  let byte = 0;
-  while (ti.GPIO_read(pin));
-  waitBit(baud, 0.5);
-  for (let bit = 0; bit < 9; bit++) {
-    waitBit(baud);
-    byte |= ti.GPIO_read(pin) << bit;
-  }
-  return String.fromCharCode(byte & 0xff);
-}
 
 const terminal = (options) => ({ devices: [{ type: 'terminal', ...options }] });
 
@@ -47,20 +22,20 @@ describe('a serial line by hand', () => {
           .map(({ source, text, direction, written }) => [source, text, direction, written]),
       ];
     };
-    const byHand = await essenceOf(() => send('hi', 1, 115_200));
+    const byHand = await essenceOf(() => sendByHand('hi', 1, 115_200));
     expect(byHand).to.deep.equal(await essenceOf(() => uart.write(uart.open(), 'hi')));
     expect(byHand[0]).to.equal('hi');
   });
 
   it('reaches a device with no pins on the usual ones, if it has a baud rate', async () => {
-    const guest = () => send('hi', 1, 9600);
+    const guest = () => sendByHand('hi', 1, 9600);
     expect((await runGuest(guest, terminal({ baud: 9600 }))).output).to.equal('hi');
     expect((await runGuest(guest)).output).to.equal('');
   });
 
   it('names the wrong baud rate', async () => {
     const result = await runGuest(
-      () => send('UUUU', 8, 8000),
+      () => sendByHand('UUUU', 8, 8000),
       terminal({ baud: 9600, pins: { tx: 8 } }),
     );
     expect(codesOf(result)).to.include('uart-baud-mismatch');
@@ -69,7 +44,7 @@ describe('a serial line by hand', () => {
   it('is read from the edges that a device makes', async () => {
     const guest = () => {
       ti.GPIO_setConfig(9, ti.GPIO_CFG_IN_NOPULL);
-      expect(receive(9, 9600) + receive(9, 9600)).to.equal('ok');
+      expect(receiveByHand(9, 9600) + receiveByHand(9, 9600)).to.equal('ok');
     };
     const scenario = { ...terminal({ baud: 9600, pins: { rx: 9 } }), steps: uart.typing('ok') };
     expect(codesOf(await runGuest(guest, scenario))).to.deep.equal([]);
