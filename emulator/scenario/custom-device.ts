@@ -49,14 +49,6 @@ function userContext(context: DeviceContext<CustomOptions>, site: ScenarioSite):
     context.options.options,
     site.source.at('options'),
   );
-  // Once the run is over there is nothing left to halt.
-  const atEnd = <Result>(action: () => Result): Result | undefined => {
-    try {
-      return guarded(action);
-    } catch {
-      return undefined;
-    }
-  };
   return {
     ...context,
     options,
@@ -70,8 +62,25 @@ function userContext(context: DeviceContext<CustomOptions>, site: ScenarioSite):
       return Object.create(pin, { watch: { value: watch } }) as DevicePin;
     },
     after: (delay, action) => context.after(delay, () => guarded(action)),
-    onFinish: (action) => context.onFinish((cutShort) => atEnd(() => action(cutShort))),
-    summarize: (lines) => context.summarize(() => atEnd(lines) ?? []),
+    // By now the run has its outcome, which only an error that gets out can still change.
+    onFinish: (action) =>
+      context.onFinish((cutShort) => {
+        try {
+          action(cutShort);
+        } catch (error) {
+          throw error instanceof InputError
+            ? error
+            : new Error(`${context.name}: ${String(error)}`);
+        }
+      }),
+    summarize: (lines) =>
+      context.summarize(() => {
+        try {
+          return Array.from(lines(), String);
+        } catch (error) {
+          return [`${context.name}: its summary threw ${String(error)}`];
+        }
+      }),
   };
 }
 
@@ -96,14 +105,18 @@ async function build(context: DeviceContext<CustomOptions>, site: ScenarioSite):
 const BUS_PINS = ['scl', 'sda', 'sclk', 'pico', 'poci', 'cs', 'tx', 'rx'];
 
 /** A model may ask for a pin later, so only one that is wired beside one that is not is a slip. */
-function checkPinNames({ footprint, source, bus }: ScenarioSite): void {
+function checkPinNames({ footprint, source, bus, chip }: ScenarioSite): void {
   const wired = Object.keys(footprint.wiring.pins ?? {});
+  const strays = (): string[] =>
+    wired.filter((name) => !footprint.asked.includes(name) && !(bus && BUS_PINS.includes(name)));
   const loose = footprint.asked.filter((name) => !wired.includes(name));
-  const stray = wired.find(
-    (name) => !footprint.asked.includes(name) && !(bus && BUS_PINS.includes(name)),
+  const [stray] = strays();
+  if (stray !== undefined && loose.length > 0) {
+    source.at('pins', stray).reject(`the model asks for no such pin; ${suggest(stray, loose)}`);
+  }
+  chip.summaries.push(() =>
+    strays().map((name) => `${footprint.name}: its model never asked for the pin ${name}`),
   );
-  if (stray === undefined || loose.length === 0) return;
-  source.at('pins', stray).reject(`the model asks for no such pin; ${suggest(stray, loose)}`);
 }
 
 /** `face` checks what the model built, and gives what the bus may call. */

@@ -60,6 +60,11 @@ describe("a device's pins", () => {
     expect((await runGuest(idle, { devices })).summary).to.contain('led: lit 1 time');
   });
 
+  it('are listed in the summary if the model never asks for them', async () => {
+    const { summary } = await runGuest(idle, { devices: [gate('a', { in: 8, out: 9, mosi: 5 })] });
+    expect(summary).to.contain('a: its model never asked for the pin mosi');
+  });
+
   it('are named when they fight the chip', async () => {
     const guest = () => void ti.GPIO_setConfig(9, ti.GPIO_CFG_OUT_STD);
     const result = await runGuest(guest, { devices: [gate('a', { out: 9 })] });
@@ -106,6 +111,16 @@ describe('a set-pin step', () => {
     ]);
     await runGuest(guest, { steps });
     expect(edges).to.deep.equal([0, 1, 0, 1]);
+  });
+});
+
+describe("a device's work at the end of the run", () => {
+  it('fails the run if it throws', async () => {
+    const model = ({ onFinish }) => (onFinish(() => expect.fail('no good')), {});
+    const devices = [{ type: 'custom', name: 'odd', model, pins: {} }];
+    const { status, summary } = await simulate({ guest: idle, devices });
+    expect(status).to.equal('failed');
+    expect(summary).to.match(/odd.*no good/s);
   });
 });
 
