@@ -13,7 +13,12 @@ export class Bank extends Memory {
   private readonly computed = new Map<number, () => number>();
   private readonly actions = new Map<number, (value: number) => void>();
 
-  constructor(name: string, base: number) {
+  /** The registers from the first to the last offset of `missing` are not on the bus. */
+  constructor(
+    name: string,
+    base: number,
+    private readonly missing: readonly [number, number] = [0, -1],
+  ) {
     super(name, base, new Uint8Array(SIZE));
   }
 
@@ -41,6 +46,12 @@ export class Bank extends Memory {
 
   clear(): void {
     this.values.fill(0);
+  }
+
+  override contains(address: number, length = 1): boolean {
+    if (!super.contains(address, length)) return false;
+    const [offset] = this.registersAt(address);
+    return offset < this.missing[0] || offset > this.missing[1];
   }
 
   override read(address: number, size: AccessSize): number {

@@ -14,7 +14,7 @@ const [START, GRACEFUL_STOP, CAPTURE] = [2, 3, 4];
 
 function buildCore(chip: ChipFrame, doorbell: Doorbell): RadioCore {
   const { scheduler, bus, resets, description } = chip;
-  const { systim } = chip.get(POWER);
+  const { systim, ckmd } = chip.get(POWER);
   const { conditions } = chip.get(MONITOR);
   const powers = new PowerTable(chip.flash, description.radio.biasShift);
   return new RadioCore({
@@ -29,6 +29,7 @@ function buildCore(chip: ChipFrame, doorbell: Doorbell): RadioCore {
     captureSync() {
       if (doorbell.capturesSync) for (const level of [true, false]) systim.capture(CAPTURE, level);
     },
+    crystalIsOn: () => ckmd.crystalIsOn,
     ticksAt: (time) => ticks(time - resets.bootedAt, FINE_TICK),
     powerOf: (setting) => powers.powerOf(setting, conditions.temperature),
   });

@@ -53,7 +53,7 @@ export class RadioCore {
   private clocks = 0;
 
   constructor(private readonly port: CorePort) {
-    const units = (this.units = new Units(port.base, port.layout, port.probe));
+    const units = (this.units = new Units(port.base, port.layout));
     const engine = (this.engine = new Engine(port, units));
     this.noise = new NoiseSource(port, units, port.random);
     units.pbe.onWrite(INIT, (bits) => bits & 1 && this.restart());

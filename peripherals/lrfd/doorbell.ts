@@ -2,10 +2,13 @@ import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import { EventFlags } from '../system/flags.js';
+import { EVENT } from './offsets.js';
 import { DOORBELL_REGISTERS, LINE_REGISTERS } from './registers.js';
 
 const { SRC2 } = DOORBELL_REGISTERS.SYSTIMOEV;
 const SYNC_FOUND = 4;
+/** The FIFOs' thresholds, and what the synthesiser, the front end and the modem signal. */
+const NEVER_RAISED = 0x1fff_0000 & ~EVENT.frontEndDone;
 
 /** The radio's clocks and interrupts. */
 export class Doorbell {
@@ -24,7 +27,10 @@ export class Doorbell {
       },
     };
     this.lines = interrupts.map((irq, n) => {
-      const flags = new EventFlags(irq, -1);
+      const flags: EventFlags = new EventFlags(irq, -1, () => {
+        if (flags.mask & NEVER_RAISED)
+          probe.unmodelled(`an interrupt from the radio's FIFOs, modem or synthesiser (IMASK${n})`);
+      });
       const own = flags.hooks();
       for (const name of LINE_REGISTERS) hooks[`${name}${n}`] = own[name];
       return flags;

@@ -22,6 +22,7 @@ export interface EnginePort {
   ring(events: number): void;
   /** A sync word has been found now. */
   captureSync(): void;
+  crystalIsOn(): boolean;
   /** What SYSTIM counts at a time, in ticks of 250 ns. */
   ticksAt(time: number): number;
   /** The dBm that a setting of the amplifier gives. */
@@ -197,6 +198,8 @@ export class Engine {
     this.state = 'starting';
     if (!units.runs('modem') || !units.runs('frontEnd')) {
       this.fail(END.synthesiser, 'the modem or the front end is off, or has no microcode');
+    } else if (!this.port.crystalIsOn()) {
+      this.fail(END.synthesiser, 'the 48 MHz crystal is off; set HFXTCTL.EN in CKMD');
     } else if (frequencyOf(units, 'tx') === 0) {
       this.fail(END.synthesiser, 'the synthesiser has no frequency; standby clears its settings');
     } else {

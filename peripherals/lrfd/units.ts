@@ -1,5 +1,4 @@
 import { Memory } from '../../bus/memory.js';
-import type { Probe } from '../../bus/probe.js';
 import type { RadioDescription } from '../description.js';
 import { reverseBits } from '../radio/crc.js';
 import { Bank } from './bank.js';
@@ -33,12 +32,11 @@ export class Units {
   constructor(
     base: number,
     readonly layout: RadioDescription,
-    probe: Probe,
   ) {
     const at = (part: Part): [string, number] => [`lrfd ${part}`, base + PARTS[part].offset];
     const ram = (part: Part, size = RAM_SIZE): Memory =>
       new Memory(...at(part), new Uint8Array(size));
-    const pbe = (this.pbe = new Bank(...at('pbe')));
+    const pbe = (this.pbe = new Bank(...at('pbe'), [PBE.FIRST_DATA_PORT, PBE.LAST_DATA_PORT]));
     this.modem = new Bank(...at('modem'));
     this.frontEnd = new Bank(...at('frontEnd'));
     this.sampler = new Bank(...at('sampler'));
@@ -65,7 +63,7 @@ export class Units {
       frontEndRam: ram('frontEndRam'),
       samplerRam: ram('samplerRam'),
     };
-    this.wireFifos(probe);
+    this.wireFifos();
     this.wireArithmetic();
   }
 
@@ -92,7 +90,7 @@ export class Units {
     this.tx.reset();
   }
 
-  private wireFifos(probe: Probe): void {
+  private wireFifos(): void {
     const { pbe, rx, tx } = this;
     for (const [fifo, first] of [
       [rx, PBE.RXFWP],
@@ -116,9 +114,6 @@ export class Units {
         if (value === forTx || value === forBoth) tx[command as FifoCommand]();
       }
     });
-    for (let port = PBE.FIRST_DATA_PORT; port <= PBE.LAST_DATA_PORT; port += 4) {
-      pbe.onWrite(port, () => probe.unmodelled("filling the radio's FIFOs through their ports"));
-    }
   }
 
   private wireArithmetic(): void {

@@ -76,6 +76,10 @@ export class ClockModule {
   }
 
   /** The software starts. */
+  get crystalIsOn(): boolean {
+    return this.crystal !== 'idle';
+  }
+
   start(): void {
     this.awaitNextTick();
   }

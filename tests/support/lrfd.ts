@@ -47,6 +47,7 @@ class Driver {
   }
 
   powerUp() {
+    this.write(0x4000_1084, 1);
     this.write(0x4002_0014, 2);
     this.write(DOORBELL + 4, 0x7df);
     for (const ram of [0x4009_0000, 0x4009_4000, 0x4009_6000]) this.write(ram, 0x1234);

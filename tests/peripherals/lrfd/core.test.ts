@@ -33,6 +33,13 @@ describe("the radio's registers", () => {
     expect(() => a.read(RAM)).to.throw('has no clock');
   });
 
+  it("do not pretend to have the FIFOs' ports and thresholds", () => {
+    const { a, findings } = radioBench();
+    expect(() => a.read(PBE + 0x1d8)).to.throw('is not modelled');
+    a.write(DOORBELL + 0x44, 1 << 16);
+    expect(findings().join()).to.match(/^feature-not-modelled: an interrupt from the radio's FIFOs/);
+  });
+
   it('raise each interrupt by its own mask, until it is cleared there', () => {
     const { a, run } = radioBench();
     const levels = () => [22, 23].map((n) => a.chip.interrupts.line(n).level);
@@ -69,7 +76,7 @@ describe("the radio's registers", () => {
       for (let n = 0; n < 300; n++) {
         const value = random.below(2 ** (1 + random.below(16)));
         const unit = [PBE, MODEM, RAM][random.below(3)];
-        a.write(unit + 4 * (3 + random.below(unit === RAM ? 50 : 120)), value);
+        a.write(unit + 4 * (3 + random.below(unit === RAM ? 50 : 115)), value);
         if (n % 5 === 0) a.queue(PACKET).start([1, 5, 6, 8, 9, 16, 17][random.below(7)]);
         run(random.below(200));
       }
@@ -105,6 +112,7 @@ describe('an operation of the radio', () => {
   const MISTAKES = {
     'no whole entry': [0xfa, (radio) => radio.write(PBE + 0x1a0, 7)],
     'no frequency': [0xfb, (radio) => radio.write(FRONT_END + 0x4bc, 0)],
+    'crystal is off': [0xfb, (radio) => radio.write(0x4000_1084, 0)],
     'front end is off': [0xfb, (radio) => radio.write(FRONT_END, 0)],
     'NESB\\) is not modelled': [0xfe, (radio) => radio.set({ 0x9e: 4 })],
     'test transmission is not modelled': [0xfe, (radio) => radio.set({ 0x42: 0x604 })],
