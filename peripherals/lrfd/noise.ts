@@ -1,11 +1,14 @@
 import type { Random } from '../../scheduler/random.js';
 import type { Timer } from '../../scheduler/scheduler.js';
-import { type EnginePort, RX_START } from './engine.js';
+import { US } from '../../scheduler/time.js';
+import type { EnginePort } from './engine.js';
 import { ENABLE, EVENT, FRONT_END, MODEM, PBE, SAMPLER } from './offsets.js';
 import type { Units } from './units.js';
 
 const COMMANDS = { stop: 1, receive: 3, calibrate: 4, stopSynthesiser: 5 } as const;
 const MESSAGE = { done: 1, booted: 4 } as const;
+/** An estimate. TI's settings give up on the synthesiser after 45 µs. */
+const CALIBRATION = 25 * US;
 const RECEIVER_IS_UP = 8;
 /** The sampler counts words through the radio's memories, of which these are the last two. */
 const [FIRST_WORD, WORDS_EACH] = [2048, 1024];
@@ -36,7 +39,7 @@ export class NoiseSource {
 
   private obey(command: number): void {
     const { modem } = this.units;
-    if (command === COMMANDS.calibrate) return this.calibration.after(RX_START);
+    if (command === COMMANDS.calibrate) return this.calibration.after(CALIBRATION);
     if (command === COMMANDS.receive) return modem.set(MODEM.RFECMDIN, RECEIVER_IS_UP);
     if (command !== COMMANDS.stop && command !== COMMANDS.stopSynthesiser)
       return this.port.probe.unmodelled(`command ${command} of the radio's front end`);

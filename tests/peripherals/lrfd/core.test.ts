@@ -164,7 +164,8 @@ describe("the receiver's noise", () => {
   function sample(radio, run, receiving = true) {
     expect(radio.read(FRONT_END + 0x54)).to.equal(4);
     radio.write(PBE + 0x64, 4);
-    run(100);
+    expect(radio.read(DOORBELL + 0x48)).to.equal(0);
+    run(45);
     expect(radio.read(DOORBELL + 0x48)).to.equal(1 << 22);
     if (receiving) radio.write(PBE + 0x64, 3);
     [1, 2048, 2051, 0, 1].forEach((value, n) => radio.write(0x4008_5000 + 4 * n, value));
