@@ -37,7 +37,9 @@ describe("the radio's registers", () => {
     const { a, findings } = radioBench();
     expect(() => a.read(PBE + 0x1d8)).to.throw('is not modelled');
     a.write(DOORBELL + 0x44, 1 << 16);
-    expect(findings().join()).to.match(/^feature-not-modelled: an interrupt from the radio's FIFOs/);
+    expect(findings().join()).to.match(
+      /^feature-not-modelled: an interrupt from the radio's FIFOs/,
+    );
   });
 
   it('raise each interrupt by its own mask, until it is cleared there', () => {

@@ -44,6 +44,29 @@ describe('a generic packet', () => {
     expect([c.received(), c.events, c.read(RAM + 0x7a, 2)]).to.eql([[PACKET], IRQ.ok, 1]);
   });
 
+  it('is a frame and a transfer on the board that sends it, and on one that hears it', () => {
+    const { a, b, c, run, observatory } = link();
+    const seen = [];
+    observatory.events.onAny(
+      ({ board, source, direction, text, status, read }) =>
+        seen.push(`${board}.${source} ${text ? `${direction} ${text}` : `${status} ${read}`}`),
+      ['frame', 'transfer'],
+    );
+    b.listen();
+    c.set({ 0x32: 0 }).listen();
+    a.transmit([1, 7]);
+    run(1000);
+    const text = '2 bytes at an unknown power on 2433 MHz';
+    expect(seen).to.have.members([
+      `a.radio out ${text} (PA 0x0000)`,
+      'a.radio ok ',
+      `b.radio in ${text}`,
+      'b.radio ok 1,7',
+      `c.radio in ${text}, CRC error`,
+      'c.radio crc-error 1,7',
+    ]);
+  });
+
   it('arrives whole many times over, as both rings wrap', () => {
     const { a, b, run } = link();
     b.listen();
