@@ -3,6 +3,8 @@ export type AccessSize = 1 | 2 | 4;
 /** Plain little-endian memory at an address. */
 export class Memory {
   view: DataView;
+  /** Hears of writes. Whoever writes to `bytes` or `view` directly calls it, compiled code apart. */
+  noteWrite: ((address: number, length: number) => void) | undefined = undefined;
 
   constructor(
     readonly name: string,
@@ -32,6 +34,7 @@ export class Memory {
 
   write(address: number, value: number, size: AccessSize): void {
     const offset = address - this.base;
+    this.noteWrite?.(address, size);
     if (size === 4) this.view.setUint32(offset, value, true);
     else if (size === 2) this.view.setUint16(offset, value, true);
     else this.bytes[offset] = value;

@@ -24,6 +24,7 @@ function scenarioOptions(command: Command): Command {
     .option('--until <time>', 'simulated time to run, such as 2s', durationArgument)
     .option('--seed <n>', 'seed for noise and chance faults', integerArgument(0, 0xffff_ffff))
     .option('--strict', 'fail on any warning')
+    .option('--sanitize', 'also check firmware for uninitialised values, heap misuse and races')
     .option('--allow <code,...>', 'diagnostics that do not fail the run', listArgument)
     .option(
       '--fault <key=value,...>',
@@ -45,6 +46,7 @@ function defineCommands(
     .option('--pcap <file>', 'write the radio packets for Wireshark')
     .option('--report <file>', 'write a timeline of the run as one HTML file')
     .option('--profile <file>', "write the firmware's time by function as a .cpuprofile")
+    .option('--coverage <file>', "write the firmware's coverage as LCOV")
     .option('--interactive', 'join the terminal on UART0 to the keyboard, at real speed')
     .addOption(
       new Option('--gdb <port>', 'wait for GDB on this port of 127.0.0.1, or with 0 on any')
@@ -65,6 +67,7 @@ function defineCommands(
     .description('run scenarios as tests')
     .argument('[paths...]', 'scenario files, or folders to search (default: this folder)')
     .option('--junit <file>', 'write the results as JUnit XML')
+    .option('--coverage <file>', "write the firmware's coverage in all runs as LCOV")
     .option('--update', 'rewrite the golden traces that differ')
     .option('--sweep', 'also inject each kind of fault at each transfer in turn')
     .option('--sweep-kinds <kind,...>', 'sweep with just these kinds of fault', faultKindsArgument)
@@ -74,6 +77,7 @@ function defineCommands(
     .option('--timeout <time>', 'wall-clock limit for each test (default 60s)', timeoutArgument)
     .option('--seed <n>', 'seed for noise and chance faults', integerArgument(0, 0xffff_ffff))
     .option('--strict', 'fail on any warning')
+    .option('--sanitize', 'also check firmware for uninitialised values, heap misuse and races')
     .option('--allow <code,...>', 'diagnostics that do not fail the run', listArgument)
     .action(action(() => import('./test.js')));
 

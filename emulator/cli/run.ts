@@ -52,6 +52,7 @@ export default async function run(file: string, flags: RunFlags): Promise<number
       pcap: undefined,
       report: undefined,
       profile: undefined,
+      coverage: undefined,
     };
     const quietly = {
       ...options,

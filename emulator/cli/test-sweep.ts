@@ -1,6 +1,7 @@
 import type { FaultKind } from '../../bus/faults.js';
 import { plural } from '../../bus/format.js';
 import { SECOND } from '../../scheduler/time.js';
+import { addCoverage, type Coverage } from '../formats/trace/lcov.js';
 import { commandLine, flagsOf } from '../run/command-line.js';
 import { causeOf, listTrials } from '../testing/runner/causes.js';
 import type { Job, JobResult } from '../testing/runner/job.js';
@@ -14,6 +15,8 @@ interface SweepSettings {
   jobs: number;
   kinds: readonly FaultKind[] | undefined;
   report: TestReport;
+  /** Each trial's is added to it. */
+  coverage: Coverage;
 }
 
 type Failures = Map<string, { result: JobResult; trials: Trial[] }>;
@@ -21,7 +24,7 @@ type Failures = Map<string, { result: JobResult; trials: Trial[] }>;
 /** Sweeps a scenario that has passed, prints what went wrong, and gives a case for each trial. */
 export async function sweep(
   { name, file, result: baseline }: TestCase,
-  { options, jobs, kinds, report }: SweepSettings,
+  { options, jobs, kinds, report, coverage }: SweepSettings,
 ): Promise<TestCase[]> {
   const undisturbed = await runAlone({ file, options: { ...options, sweep: 'reference' } });
   if (!undisturbed.reference) {
@@ -41,7 +44,8 @@ export async function sweep(
   await runJobs(trials, { jobs, keepsWorker: () => true }, (result, index) => {
     const trial = trials[index];
     const reason = `${result.reason}\n${commandFor(trial, result)}`;
-    const kept = { ...result, reason, output: '' };
+    const kept = { ...result, reason, output: '', coverage: undefined };
+    addCoverage(coverage, result.coverage);
     cases.push({ name: `${name}: ${labelOf(trial)}`, file, result: kept });
     report.progress('faults', index + 1, trials.length);
     if (result.status === 'passed') return;

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import type { FaultKind } from '../../bus/faults.js';
+import { addCoverage, type Coverage, describeCoverage, formatLcov } from '../formats/trace/lcov.js';
 import { InputError } from '../input/input-error.js';
-import { writeAtomically } from '../input/write.js';
+import { checkWritable, writeAtomically } from '../input/write.js';
 import { EXIT_CODES } from '../run/result.js';
 import { findScenarios, type FoundScenario } from '../testing/runner/discover.js';
 import type { Job } from '../testing/runner/job.js';
@@ -21,6 +22,8 @@ interface TestFlags {
   timeout?: number;
   seed?: number;
   strict?: boolean;
+  sanitize?: boolean;
+  coverage?: string;
   allow?: string[];
 }
 
@@ -35,20 +38,24 @@ function choose(found: FoundScenario[], { filter, shard }: TestFlags): FoundScen
 }
 
 export default async function test(paths: string[], flags: TestFlags): Promise<number> {
-  const { timeout, seed, strict, allow, jobs = availableParallelism() } = flags;
+  const { timeout, seed, strict, sanitize, allow, jobs = availableParallelism() } = flags;
   if (flags.junit) checkJunitTarget(flags.junit);
+  if (flags.coverage) checkWritable(flags.coverage);
   const scenarios = choose(findScenarios(paths.length > 0 ? paths : ['.']), flags);
   // Tests leave images and recordings alone, so each starts from the same state every time.
   const options: Job['options'] = {
     timeout,
     seed,
     strict,
+    sanitize,
+    coverage: flags.coverage ? true : undefined,
     allow,
     writeFiles: false,
     checks: flags.update ? 'update' : 'all',
   };
   const report = new TestReport();
   const cases: TestCase[] = [];
+  const coverage: Coverage = new Map();
 
   report.progress('tests', 0, scenarios.length);
   await runJobs(
@@ -57,6 +64,7 @@ export default async function test(paths: string[], flags: TestFlags): Promise<n
     { jobs, keepsWorker: ({ status }) => status === 'passed' },
     (result, index) => {
       const { name, file } = scenarios[index];
+      addCoverage(coverage, result.coverage);
       cases.push({ name, file, result });
       report.result(name === file ? file : `${file}: ${name}`, result);
       report.progress('tests', index + 1, scenarios.length);
@@ -64,7 +72,7 @@ export default async function test(paths: string[], flags: TestFlags): Promise<n
   );
   if (flags.sweep || flags.sweepKinds) {
     for (const baseline of cases.filter(({ result }) => result.status === 'passed')) {
-      const settings = { options, jobs, kinds: flags.sweepKinds, report };
+      const settings = { options, jobs, kinds: flags.sweepKinds, report, coverage };
       for (const trial of await sweep(baseline, settings)) cases.push(trial);
     }
   }
@@ -72,6 +80,12 @@ export default async function test(paths: string[], flags: TestFlags): Promise<n
   const statuses = cases.map(({ result }) => result.status);
   const passed = statuses.filter((status) => status === 'passed').length;
   report.line(`\n${passed} passed, ${statuses.length - passed} failed`);
+  if (flags.coverage) {
+    writeAtomically(flags.coverage, formatLcov(coverage));
+    report.line(
+      `coverage: ${coverage.size > 0 ? describeCoverage(coverage) : 'none, since no test ran firmware that was built with -g'}`,
+    );
+  }
   if (flags.junit) writeAtomically(flags.junit, formatJunit(cases));
   const worst = (['failed', 'hung', 'invalid'] as const).find((status) =>
     statuses.includes(status),

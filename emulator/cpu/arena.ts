@@ -1,4 +1,5 @@
 import type { Memory } from '../../bus/memory.js';
+import { ProbeMemory } from './probe-memory.js';
 import { SLOT } from './state.js';
 
 /** The most cycles for which a core keeps the scheduler, so that the host stays responsive. */
@@ -35,6 +36,8 @@ export class Arena {
   /** For each granule, the `RIGHTS` that compiled code has been given to it. */
   readonly grants: Uint8Array;
 
+  readonly probes: ProbeMemory;
+
   private readonly dataSize: number;
 
   constructor(
@@ -44,13 +47,15 @@ export class Arena {
     this.flashOffset = Math.ceil(ram.bytes.length / PAGE_SIZE) * PAGE_SIZE;
     const dataSize = (this.dataSize = this.flashOffset + flash.bytes.length);
     const granules = (dataSize >> GRANULE_BITS) + OTHER_GRANULES;
-    const pages = Math.ceil((DATA_AT + dataSize + granules) / PAGE_SIZE);
+    const probesAt = Math.ceil((DATA_AT + dataSize + granules) / PAGE_SIZE) * PAGE_SIZE;
+    const pages = Math.ceil((probesAt + ProbeMemory.sizeFor(ram, dataSize)) / PAGE_SIZE);
     this.memory = allocate(pages);
     const buffer = this.memory?.buffer ?? new ArrayBuffer(pages * PAGE_SIZE);
     this.slots = new Int32Array(buffer, 0, SLOT.count);
     this.words = new Int32Array(buffer);
     this.data = new DataView(buffer, DATA_AT, dataSize);
     this.grants = new Uint8Array(buffer, DATA_AT + dataSize, granules);
+    this.probes = new ProbeMemory(buffer, probesAt, ram, dataSize);
     ram.moveTo(new Uint8Array(buffer, DATA_AT, ram.bytes.length));
     flash.moveTo(new Uint8Array(buffer, DATA_AT + this.flashOffset, flash.bytes.length));
   }

@@ -17,6 +17,7 @@ import { type CoreModel, CORTEX_M33 } from './models.js';
 import { Pace } from './pace.js';
 import { Polling } from './polling/polling.js';
 import type { CorePort } from './port.js';
+import type { ProbeMemory } from './probe-memory.js';
 import { SCS_REGISTERS } from './registers.js';
 import { RomServices } from './rom-services.js';
 import { RunAhead } from './run-ahead.js';
@@ -67,6 +68,7 @@ export class Core implements Services {
   readonly faults: FaultReporter;
   readonly code: CodeCache;
   readonly polling: Polling;
+  readonly probes: ProbeMemory;
   supervisor: Supervisor | undefined = undefined;
   sampler: Sampler | undefined = undefined;
 
@@ -86,6 +88,7 @@ export class Core implements Services {
     { encodings, timing }: CoreModel = CORTEX_M33,
   ) {
     const arena = new Arena(port.ram, port.flash);
+    this.probes = arena.probes;
     const r = (this.r = arena.slots);
     const state = (this.state = new CoreState(r));
     const fpu = (this.fpu = new Fpu(r.subarray(SLOT.fpscr)));
@@ -112,7 +115,7 @@ export class Core implements Services {
       r,
       program,
       code,
-      new Stepper(this, memory),
+      new Stepper(this, memory, arena.probes),
       memory,
       polling,
     ));
@@ -276,6 +279,7 @@ export class Core implements Services {
       this.sleep.activity === 'running' &&
       !this.supervisor &&
       !this.sampler &&
+      !this.code.isInstrumented &&
       !this.halted &&
       !this.heldFault
     );

@@ -135,6 +135,7 @@ export class MemoryPort {
     }
     const { data, journal } = this;
     if (journal.isOpen) journal.note(offset);
+    this.arena.ram.noteWrite?.(address >>> 0, size);
     if (size === 4) data.setInt32(offset, value, true);
     else if (size === 2) data.setInt16(offset, value, true);
     else data.setInt8(offset, value);

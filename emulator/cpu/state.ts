@@ -68,7 +68,7 @@ export class CoreState {
   /** Called before SP goes below its floor. `isFrame` is true if an exception takes it there. */
   onStackGrowth: ((sp: number, isFrame: boolean) => void) | undefined = undefined;
   /** Called after exception entry and return, and after a write to CONTROL. */
-  onModeChange: (() => void) | undefined = undefined;
+  readonly onModeChange: (() => void)[] = [];
 
   private readonly stackFloors = new Uint32Array(2);
   private otherStackPointer = 0;
@@ -168,7 +168,7 @@ export class CoreState {
     this.control = control;
     const stack = exception === 0 && control & CONTROL.SPSEL ? PROCESS_STACK : MAIN_STACK;
     if (stack !== this.stack) this.changeStack(stack);
-    this.onModeChange?.();
+    for (const listener of this.onModeChange) listener();
   }
 
   private changeStack(stack: number): void {

@@ -23,6 +23,7 @@ export interface DebugOptions {
   until?: Duration;
   seed?: number;
   strict?: boolean;
+  sanitize?: boolean;
   allow?: readonly string[];
   /** In addition to the scenario's, with the same keys. */
   faults?: readonly Record<string, unknown>[];
@@ -62,13 +63,14 @@ export class Debugger {
     private readonly options: DebugOptions,
   ) {
     const { port1, port2 } = new MessageChannel();
-    const { until, seed, strict, allow, faults } = options;
+    const { until, seed, strict, sanitize, allow, faults } = options;
     const workerData: WorkerSetup = {
       file,
       options: {
         until: until === undefined ? until : toNanoseconds(until),
         seed,
         strict,
+        sanitize,
         allow,
         faults,
       },

@@ -2,12 +2,12 @@ import { hex } from '../../bus/format.js';
 import {
   type ByteReader,
   type CObject,
-  extentOf,
   memberOf,
   nameAt,
   scalarOf,
   valueText,
 } from '../formats/image/c-values.js';
+import { extentOf } from '../formats/image/c-parts.js';
 import type { CType } from '../formats/image/dwarf-variables.js';
 import type { Symbols } from '../formats/image/symbols.js';
 import { parseInteger } from '../input/quantities.js';

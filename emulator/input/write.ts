@@ -1,4 +1,14 @@
-import { closeSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  openSync,
+  statSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { Draft } from './draft.js';
 import { fileError } from './input-error.js';
@@ -75,5 +85,17 @@ export class Sink {
         Atomics.wait(PAUSE, 0, 0, 1);
       }
     }
+  }
+}
+
+/** A bad path is better told before a long run than after it. */
+export function checkWritable(file: string): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    if (!existsSync(file)) accessSync(dirname(file), constants.W_OK);
+    // Opening a pipe would wait for its reader.
+    else if (!statSync(file).isFIFO()) closeSync(openSync(file, 'a'));
+  } catch (error) {
+    throw fileError(file, 'write', error);
   }
 }

@@ -1,11 +1,10 @@
 import { extname } from 'node:path';
 import { cpuProfile } from '../formats/trace/cpuprofile.js';
 import { InputError } from '../input/input-error.js';
-import { writeAtomically } from '../input/write.js';
+import { checkWritable, writeAtomically } from '../input/write.js';
 import { Firmware } from '../machine/firmware.js';
 import type { Session } from '../run/session.js';
 import { Profiler } from './profiler.js';
-import { checkWritable } from './report.js';
 
 /** Starts to profile a run that has not begun. Several cores get a file each, named by board. */
 export function recordProfile(file: string, session: Session): void {

@@ -1,16 +1,6 @@
-import {
-  accessSync,
-  closeSync,
-  constants,
-  existsSync,
-  mkdirSync,
-  openSync,
-  statSync,
-} from 'node:fs';
-import { basename, dirname, isAbsolute } from 'node:path';
+import { basename, isAbsolute } from 'node:path';
 import { formatTime } from '../../scheduler/time.js';
-import { fileError } from '../input/input-error.js';
-import { writeAtomically } from '../input/write.js';
+import { checkWritable, writeAtomically } from '../input/write.js';
 import type { Session } from '../run/session.js';
 import type { Recording } from './format.js';
 import { renderHtml } from './html.js';
@@ -62,18 +52,6 @@ export function recordReport(file: string, session: Session): void {
     writeAtomically(file, html);
     return losses.map((loss) => `report truncated: ${loss}`);
   });
-}
-
-/** A bad path is better told before a long run than after it. */
-export function checkWritable(file: string): void {
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    if (!existsSync(file)) accessSync(dirname(file), constants.W_OK);
-    // Opening a pipe would wait for its reader.
-    else if (!statSync(file).isFIFO()) closeSync(openSync(file, 'a'));
-  } catch (error) {
-    throw fileError(file, 'write', error);
-  }
 }
 
 function describeGaps(what: string, limit: number, { gaps }: Recording): string[] {

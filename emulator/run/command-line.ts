@@ -8,7 +8,13 @@ export function commandLine(...words: readonly string[]): string {
 }
 
 /** The flags that make another run the same as this one. */
-export function flagsOf({ seed, until, allow = [], faults = [] }: SessionOptions): string[] {
+export function flagsOf({
+  seed,
+  until,
+  sanitize,
+  allow = [],
+  faults = [],
+}: SessionOptions): string[] {
   const pairs = (fault: object): string =>
     Object.entries(fault)
       .map((pair) => pair.join('='))
@@ -16,6 +22,7 @@ export function flagsOf({ seed, until, allow = [], faults = [] }: SessionOptions
   return [
     ...(seed === undefined ? [] : ['--seed', String(seed)]),
     ...(until === undefined ? [] : ['--until', `${until}ns`]),
+    ...(sanitize ? ['--sanitize'] : []),
     ...(allow.length === 0 ? [] : ['--allow', allow.join(',')]),
     ...faults.flatMap((fault) => ['--fault', pairs(fault)]),
   ];

@@ -18,6 +18,9 @@ export interface SessionOptions {
   pcap?: string;
   report?: string;
   profile?: string;
+  /** A file for LCOV, or true to count and leave the result in `Session.coverage`. */
+  coverage?: string | true;
+  sanitize?: boolean;
   /** Takes the guest's output as it comes. */
   stdout?: (data: string | Uint8Array) => void;
   /** False keeps devices from saving images and recordings. */

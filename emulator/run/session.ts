@@ -3,6 +3,7 @@ import { StringDecoder } from 'node:string_decoder';
 import type { Outcome } from '../../bus/run-control.js';
 import { StepRunner } from '../checks/steps.js';
 import { type Reference, ReferenceRecorder } from '../checks/sweep/reference.js';
+import type { Coverage } from '../formats/trace/lcov.js';
 import { InputError } from '../input/input-error.js';
 import type { Machine, MachineOptions } from '../machine/machine.js';
 import { buildMachine, parseScenario } from '../scenario/build.js';
@@ -33,6 +34,8 @@ export class Session {
   /** Each is given the result, and may add lines to its summary. */
   readonly epilogues: ((result: RunResult) => string[])[] = [];
   result: RunResult | undefined = undefined;
+  /** Gives the counts so far, if the options ask for them. */
+  coverage: (() => Coverage) | undefined = undefined;
 
   private judges: readonly Judge[] = [];
   private readonly summary: Summary;

@@ -35,6 +35,8 @@ export interface Scenario extends BoardSpec {
   timeout?: string;
   seed?: number;
   strict?: boolean;
+  /** Turns on the checks on firmware that cost time. */
+  sanitize?: boolean;
   allow?: readonly (string | { code: string; contains?: string })[];
   steps?: readonly Record<string, unknown>[];
   faults?: readonly Record<string, unknown>[];
@@ -51,6 +53,8 @@ export interface SimulationOptions {
   timeout?: Duration;
   seed?: number;
   strict?: boolean;
+  /** Turns on the checks on firmware that cost time. */
+  sanitize?: boolean;
   /** Codes of diagnostics that do not fail the run, in addition to the scenario's. */
   allow?: readonly string[];
   /** A file for the waveforms. */
@@ -63,6 +67,8 @@ export interface SimulationOptions {
   report?: string;
   /** A file for the firmware's time by function, as a `.cpuprofile`. */
   profile?: string;
+  /** A file for the firmware's coverage, as LCOV. */
+  coverage?: string;
   /** False keeps devices from saving images and recordings. */
   writeFiles?: boolean;
   /** Takes the guest's output as it comes, in place of `output`. */

@@ -60,6 +60,7 @@ export const scenarioField = () =>
       'Seeds noise, chance faults and Math.random.',
     ),
     strict: f.withDefault(f.boolean(), false, 'Fail the run on any warning.'),
+    sanitize: f.withDefault(f.boolean(), false, 'Turn on the checks on firmware that cost time.'),
     allow: f.withDefault(
       f.list(f.lazy(allowanceField)),
       [],

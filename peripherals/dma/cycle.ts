@@ -148,6 +148,9 @@ export class Run implements DmaRun {
 
   advance(count: number): void {
     if (count === 0) return;
+    const { memory, size, stride } = this;
+    if (this.cycle.sourceStride === 0 && stride === size)
+      memory.noteWrite?.(this.cycle.destination, count * size);
     this.offset += count * this.stride;
     this.moved(this, count);
   }

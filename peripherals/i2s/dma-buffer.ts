@@ -73,6 +73,7 @@ export class DmaBuffer {
     if (memory === undefined || this.bus.hooks.length !== 0) {
       for (let i = from; i < to; i++) this.access(i - from, this.stored(words[i]));
     } else {
+      memory.noteWrite?.(this.address, (to - from) * wordSize);
       const { view } = memory;
       let at = (this.address - memory.base) | 0;
       if (wordSize === 2) {

@@ -83,7 +83,7 @@ export class Rehearsal {
     return 0;
   }
 
-  private step({ address, instruction, cost }: Step): void {
+  private step({ address, plain: instruction, cost }: Step): void {
     const { condition } = instruction;
     const acts = condition === undefined || this.exact(condition) !== 0;
     this.address = address;

@@ -39,9 +39,9 @@ export class RtosTasks {
     private readonly pace: Pick<Pace, 'synchronise'>,
     private readonly symbols: Symbols,
   ) {
-    state.onModeChange = () => {
+    state.onModeChange.push(() => {
       if (state.stack === PROCESS_STACK) this.resume();
-    };
+    });
   }
 
   reset(): void {

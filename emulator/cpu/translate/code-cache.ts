@@ -4,7 +4,8 @@ import { Care } from './access-writer.js';
 import { Dispatch, indexOf } from './dispatch.js';
 import { Exits } from './exits.js';
 import type { Callee } from './flow-writer.js';
-import type { Hook, Program } from './program.js';
+import type { Instruction } from './instruction.js';
+import type { Hook, Program, Instrument } from './program.js';
 import { findRegion, type Run } from './region.js';
 import { RegionWriter } from './region-writer.js';
 import { ModuleWriter, Signature } from './wasm.js';
@@ -108,6 +109,20 @@ export class CodeCache {
     if (hook) this.program.hooks.set(address, hook);
     else this.program.hooks.delete(address);
     this.invalidate(address, 2);
+  }
+
+  get isInstrumented(): boolean {
+    return this.program.instruments.length > 0;
+  }
+
+  instrument(instrument: Instrument): void {
+    this.program.instruments.push(instrument);
+    this.program.forget();
+    this.clear();
+  }
+
+  instructionAt(address: number, it: number): Instruction | undefined {
+    return this.program.decodeAt(address, it);
   }
 
   /** Has `trap` run at these addresses, and no longer at any other. */

@@ -76,6 +76,13 @@ export class Instruction {
     this.overwrites &= ~this.reads;
   }
 
+  /** A copy that does more, at the same cost. */
+  with(actions: readonly Action[]): Instruction {
+    const copy = Object.assign(new Instruction(this.size, this.it), this);
+    copy.define(actions, this.condition);
+    return copy;
+  }
+
   private noteActions(actions: readonly Action[], certain: boolean): void {
     for (let i = 0; i < actions.length; i++) {
       const { op, n, a, b, body } = actions[i];

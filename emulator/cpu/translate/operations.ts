@@ -15,6 +15,9 @@ export const enum Op {
   loadWord,
   select,
   clz,
+  /** For instruments: the shadow of `n` bytes, `a` into the current access; its address plus `n`. */
+  shadow,
+  accessed,
   add,
   sub,
   mul,
@@ -65,6 +68,14 @@ export const enum Do {
   jump,
   serve,
   shortcut,
+  // The rest are for instruments.
+  /** Adds 1 to the counter `n`. */
+  count,
+  /** Sets the shadow of `n` bytes, `a` into the current access, to `b`. */
+  storeShadow,
+  /** Before an access to `n` bytes at `a`: checks their owner, and notes the instruction. */
+  guardRead,
+  guardWrite,
 }
 
 /** Work for the rest of the core. Compiled code never calls it, but leaves the whole instruction to be stepped. */

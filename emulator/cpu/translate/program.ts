@@ -12,11 +12,20 @@ const EXECUTABLE_END = 0x4000_0000;
 /** Runs before an instruction. It returns false if it has stopped the core or moved the PC. */
 export type Hook = () => boolean;
 
+/** Adds actions that only watch to the instruction at an address. */
+export type Instrument = (
+  address: number,
+  instruction: Instruction,
+  next: Instruction | undefined,
+) => Instruction;
+
 /** An instruction at its address, and what it costs there. */
 export interface Step {
   readonly address: number;
   readonly memory: Memory;
   readonly instruction: Instruction;
+  /** The same, without what instruments have added. */
+  readonly plain: Instruction;
   readonly cost: Cost;
   /** Its bits, and the four bytes after it, on which its cost depends. */
   readonly bits: number;
@@ -33,6 +42,8 @@ export class Program {
   /** A debugger's breakpoints, which may share an address with a hook and come before it. */
   readonly traps = new Map<number, Hook>();
 
+  readonly instruments: Instrument[] = [];
+
   private readonly recent = new Array<Step | undefined>(RECENT_SIZE).fill(undefined);
 
   constructor(
@@ -48,6 +59,13 @@ export class Program {
       if (!step.memory.writable || isCurrent(step)) return step;
     }
     return (this.recent[index] = this.fetch(address, it));
+  }
+
+  /** What the bits at an address mean, without what instruments would add. */
+  decodeAt(address: number, it: number): Instruction | undefined {
+    const memory = this.bus.memoryAt(address);
+    const bits = memory && bitsAt(memory, address);
+    return bits === undefined ? undefined : this.decoder.decode(bits, it);
   }
 
   /** Needed only after a change to read-only memory. */
@@ -69,7 +87,9 @@ export class Program {
     const cost = costBefore(next, thenNarrow, instruction, address, decoder.timing);
     const [trap, own] = [this.traps.get(address), this.hooks.get(address)];
     const hook = trap && own ? () => trap() && own() : (trap ?? own);
-    return { address, memory, instruction, cost, bits, after, hook };
+    let watched = instruction;
+    for (const instrument of this.instruments) watched = instrument(address, watched, next);
+    return { address, memory, instruction: watched, plain: instruction, cost, bits, after, hook };
   }
 }
 

@@ -1,4 +1,5 @@
 import { type Arena, DATA_AT } from '../arena.js';
+import { PROBE_SLOT } from '../probe-memory.js';
 import { SLOT } from '../state.js';
 import { AccessWriter, type Care } from './access-writer.js';
 import type { Exits } from './exits.js';
@@ -6,6 +7,7 @@ import { type Callee, FlowWriter } from './flow-writer.js';
 import { Frame, Local } from './frame.js';
 import { Flow } from './instruction.js';
 import { type Action, Do, Op, type Value } from './operations.js';
+import { ProbeWriter } from './probe-writer.js';
 import type { Step } from './program.js';
 import type { Run } from './region.js';
 import { ValueWriter } from './value-writer.js';
@@ -13,8 +15,8 @@ import { type ModuleWriter, Wasm } from './wasm.js';
 
 const ALL_SLOTS = -1;
 const N_AND_Z = (1 << SLOT.n) | (1 << SLOT.z);
-/** More than the code of any instruction: a VSTM of 32 words, each noted in the journal. */
-const INSTRUCTION_ROOM = 4096;
+/** More than the code of any instruction: a VSTM of 32 words, each with the work of instruments. */
+const INSTRUCTION_ROOM = 8192;
 
 /** What the functions of one module share. */
 export interface Surroundings {
@@ -34,6 +36,7 @@ export class RegionWriter {
   private readonly frame: Frame;
   private readonly flow: FlowWriter;
   private readonly accesses: AccessWriter;
+  private readonly probes: ProbeWriter;
   private readonly values: ValueWriter;
   /** The cycles of the run so far that have not been taken from `Local.left`. */
   private spent = 0;
@@ -57,7 +60,8 @@ export class RegionWriter {
     const starts = runs.map((run) => run[0].address);
     this.flow = new FlowWriter(frame, starts, number, callees);
     this.accesses = new AccessWriter(frame, arena, care);
-    this.values = new ValueWriter(frame, this.accesses, runs[0][0], dependOn);
+    this.probes = new ProbeWriter(frame, arena);
+    this.values = new ValueWriter(frame, this.accesses, this.probes, runs[0][0], dependOn);
   }
 
   /** Returns the count of integer locals. */
@@ -94,7 +98,7 @@ export class RegionWriter {
         frame.exit = exits.add(address, instruction.it, this.spent);
       frame.wanted = wanted[i] | (kept ?? 0);
       this.exposed = exposed[i];
-      this.writeStep(run[i], i === run.length - 1);
+      this.writeStep(run[i], i < run.length - 1 && !run[i + 1].instruction.mayLeave);
     }
     if (last.instruction.flow === Flow.onward || last.instruction.condition !== undefined) {
       this.goOn(end, last.instruction.nextIt);
@@ -142,7 +146,8 @@ export class RegionWriter {
     frame.exitNow();
   }
 
-  private writeStep(step: Step, isLast: boolean): void {
+  /** `canOwe` is true if the next instruction is sure to run here, and so can spend a cycle for this one. */
+  private writeStep(step: Step, canOwe: boolean): void {
     const { w, values } = this;
     const { instruction, cost } = step;
     w.reserve(INSTRUCTION_ROOM);
@@ -154,8 +159,8 @@ export class RegionWriter {
       this.writeIf(instruction.condition, instruction.actions, cost.onward - cost.skipped);
       this.spent += cost.skipped;
     }
-    this.owedIfTaken = cost.slowIf !== undefined && !isLast ? 1 : 0;
-    if (cost.slowIf !== undefined && isLast) this.spend(cost.slowIf);
+    this.owedIfTaken = cost.slowIf !== undefined && canOwe ? 1 : 0;
+    if (cost.slowIf !== undefined && !canOwe) this.spend(cost.slowIf);
   }
 
   private spend(cycles: Value): void {
@@ -227,6 +232,17 @@ export class RegionWriter {
         case Do.serve:
           this.frame.exitNow();
           break;
+        case Do.count:
+          this.probes.count(n);
+          break;
+        case Do.storeShadow:
+          this.probes.storeShadow(n, a.n, () => values.write(action.b as Value));
+          break;
+        case Do.guardRead:
+        case Do.guardWrite:
+          values.write(a);
+          this.probes.guard(n, op === Do.guardWrite, values.step.address);
+          break;
         case Do.shortcut:
           this.writeActions(action.body as Action[]);
           break;
@@ -250,6 +266,7 @@ export class RegionWriter {
     const { instruction } = values.step;
     const bit = slot < SLOT.scratch ? 1 << slot : 0;
     const conditional = copiedOutside !== undefined;
+    if (!conditional && this.isNeedlessShadow(slot)) return;
     const stores = slot >= SLOT.it || (bit !== 0 && (conditional || (this.exposed & bit) !== 0));
     const copies = conditional ? frame.copied & bit : (frame.wanted | instruction.reads) & bit;
     if (slot >= SLOT.singles && value.op === Op.native && value.n === Wasm.bitsFromF32) {
@@ -270,6 +287,13 @@ export class RegionWriter {
     } else {
       frame.copied &= ~bit;
     }
+  }
+
+  /** True for the shadow of a flag that is written again before anything reads it. */
+  private isNeedlessShadow(slot: number): boolean {
+    const flag = slot - PROBE_SLOT.shadows;
+    const needed = this.exposed | this.frame.wanted | this.values.step.instruction.reads;
+    return flag >= SLOT.n && flag < SLOT.scratch && !(needed & (1 << flag));
   }
 
   private branch({ op, n, a }: Action): void {

@@ -1,5 +1,6 @@
 import type { AccessSize } from '../../../bus/memory.js';
 import type { MemoryPort } from '../memory-port.js';
+import type { ProbeMemory } from '../probe-memory.js';
 import { PC, SLOT } from '../state.js';
 import { type Action, calculate, Do, Op, type Service, type Value } from './operations.js';
 import type { Step } from './program.js';
@@ -14,12 +15,15 @@ export class Stepper {
   private readonly r: Int32Array;
   private address = 0;
   private target = 0;
+  /** Where the current access or span starts. */
+  private accessed = 0;
 
   constructor(
     private readonly cpu: Services,
     private readonly memory: MemoryPort,
+    private readonly probes: ProbeMemory,
   ) {
-    this.r = cpu.r;
+    this.r = probes.slots;
   }
 
   /** A fault leaves the core at the instruction. */
@@ -55,7 +59,11 @@ export class Stepper {
           r[action.n] = this.value(a);
           break;
         case Do.store:
-          memory.write(this.value(a), this.value(action.b as Value), action.n as AccessSize);
+          memory.write(
+            (this.accessed = this.value(a)),
+            this.value(action.b as Value),
+            action.n as AccessSize,
+          );
           break;
         case Do.storeWord:
           memory.write((r[SLOT.scratch] + action.n) | 0, this.value(a), 4);
@@ -78,9 +86,24 @@ export class Stepper {
           memory.leavePrivacy();
           this.served = true;
           (action.service as Service)(this.cpu);
+          this.probes.trustRegisters();
           break;
         case Do.shortcut:
           (action.service as Service)(this.cpu);
+          break;
+        case Do.readSpan:
+        case Do.writeSpan:
+          this.accessed = this.value(a);
+          break;
+        case Do.count:
+          this.probes.counters[action.n]++;
+          break;
+        case Do.storeShadow:
+          this.probes.storeShadow(this.accessed + a.n, this.value(action.b as Value), action.n);
+          break;
+        case Do.guardRead:
+        case Do.guardWrite:
+          this.probes.guard(this.value(a), action.n, action.op === Do.guardWrite, this.address);
           break;
       }
     }
@@ -98,11 +121,18 @@ export class Stepper {
       case Op.wordHere:
         return (this.address & ~3) + n;
       case Op.load:
-        return this.memory.read(this.value(a), n as AccessSize);
+        return this.memory.read((this.accessed = this.value(a)), n as AccessSize);
       case Op.loadSigned:
-        return (this.memory.read(this.value(a), n as AccessSize) << (32 - 8 * n)) >> (32 - 8 * n);
+        return (
+          (this.memory.read((this.accessed = this.value(a)), n as AccessSize) << (32 - 8 * n)) >>
+          (32 - 8 * n)
+        );
       case Op.loadWord:
         return this.memory.read((this.r[SLOT.scratch] + n) | 0, 4);
+      case Op.shadow:
+        return this.probes.loadShadow(this.accessed + a.n, n);
+      case Op.accessed:
+        return this.accessed + n;
       case Op.select:
         return this.value(this.value(value.c as Value) !== 0 ? a : (value.b as Value));
       default:

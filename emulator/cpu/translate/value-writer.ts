@@ -3,6 +3,7 @@ import { SLOT, SP } from '../state.js';
 import type { AccessWriter } from './access-writer.js';
 import type { Frame } from './frame.js';
 import { calculate, Op, type Value } from './operations.js';
+import type { ProbeWriter } from './probe-writer.js';
 import type { Step } from './program.js';
 import { type ModuleWriter, Wasm } from './wasm.js';
 
@@ -25,6 +26,7 @@ export class ValueWriter {
   constructor(
     private readonly frame: Frame,
     private readonly accesses: AccessWriter,
+    private readonly probes: ProbeWriter,
     /** The instruction being written. */
     public step: Step,
     /** Is told of each address in read-only memory whose contents become part of the code. */
@@ -54,6 +56,10 @@ export class ValueWriter {
         return this.load(a, n as AccessSize, op === Op.loadSigned);
       case Op.loadWord:
         return this.accesses.load(Wasm.load, n);
+      case Op.shadow:
+        return this.probes.loadShadow(n, a.n);
+      case Op.accessed:
+        return this.probes.accessed(n);
       case Op.select:
         this.write(a);
         this.write(b);

@@ -22,6 +22,7 @@ export function writeMemory(
   const memory = bus.memoryAt(address, bytes.length);
   if (memory) {
     memory.bytes.set(bytes, address - memory.base);
+    memory.noteWrite?.(address, bytes.length);
     if (!memory.writable) code.invalidate(address, bytes.length);
     return true;
   }

@@ -7,7 +7,10 @@ import type { Observer } from '../../run/session.js';
 
 /** Whatever watches a run: the checks on its software, and what an option asks for. */
 export const OBSERVERS: readonly Observer[] = [
-  async ({ machine }) => {
+  async (session, { coverage }) => {
+    if (coverage) (await import('../../run/coverage.js')).recordCoverage(coverage, session);
+  },
+  async ({ machine, scenario }, { sanitize = scenario.sanitize }) => {
     for (const { chip, guest } of machine.boards) {
       if (guest instanceof Kernel) {
         const inversions = (guest.taskWatcher = new GuestInversions(guest));
@@ -16,6 +19,8 @@ export const OBSERVERS: readonly Observer[] = [
       } else {
         const { checkFirmware } = await import('../../checks/firmware/install.js');
         checkFirmware(chip, guest as Firmware);
+        if (sanitize)
+          (await import('../../checks/sanitize/sanitizer.js')).sanitize(chip, guest as Firmware);
       }
     }
   },

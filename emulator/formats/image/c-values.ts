@@ -1,4 +1,5 @@
 import { hex } from '../../../bus/format.js';
+import { extentOf, partName } from './c-parts.js';
 import type { CType, Member } from './dwarf-variables.js';
 import type { Symbols } from './symbols.js';
 
@@ -16,11 +17,6 @@ const CHARACTERS_SHOWN = 200;
 
 export function memberOf({ address }: CObject, { offset, type, bits }: Member): CObject {
   return { address: address + offset, type, bits };
-}
-
-/** How many bytes hold it. */
-export function extentOf({ type, bits }: CObject): number {
-  return bits ? Math.ceil((bits.first + bits.count) / 8) : type.size;
 }
 
 /** Undefined for what is not a number, a pointer or an enumeration. */
@@ -91,23 +87,8 @@ function singleText(value: number): string {
 export function nameAt(symbols: Symbols, address: number, size: number): string | undefined {
   const symbol = symbols.objectAt(address);
   if (!symbol) return undefined;
-  let [name, offset] = [symbol.name, address - symbol.address];
+  const [name, offset] = [symbol.name, address - symbol.address];
   if (offset === 0 && symbol.size <= size) return name;
-  let type = symbols.variables.find((variable) => variable.address === symbol.address)?.type();
-  while (type && (offset > 0 || type.size > size)) {
-    if (type.kind === 'array' && type.element.size > 0) {
-      name += `[${Math.floor(offset / type.element.size)}]`;
-      [offset, type] = [offset % type.element.size, type.element];
-    } else {
-      const holds = (each: Member): boolean =>
-        each.offset <= offset && offset < each.offset + each.type.size;
-      const member: Member | undefined =
-        type.kind === 'record' ? type.members.find(holds) : undefined;
-      if (!member) break;
-      name += member.name && `.${member.name}`;
-      [offset, type] = [offset - member.offset, member.type];
-    }
-  }
-  const isScalar = type && type.kind !== 'array' && type.kind !== 'record';
-  return offset === 0 || isScalar ? name : `${name}+${hex(offset, 1)}`;
+  const type = symbols.variables.find((variable) => variable.address === symbol.address)?.type();
+  return partName(name, type, offset, size);
 }

@@ -13,8 +13,9 @@ export const TAG = {
 // prettier-ignore
 export const AT = {
   location: 0x02, name: 0x03, byteSize: 0x0b, bitOffset: 0x0c, bitSize: 0x0d, lines: 0x10,
-  lowPc: 0x11, highPc: 0x12, constant: 0x1c, upperBound: 0x2f, origin: 0x31, count: 0x37,
-  memberLocation: 0x38, declaration: 0x3c, encoding: 0x3e, specification: 0x47, type: 0x49,
+  lowPc: 0x11, highPc: 0x12, directory: 0x1b, constant: 0x1c, upperBound: 0x2f, origin: 0x31, count: 0x37,
+  memberLocation: 0x38, declaredFile: 0x3a, declaredLine: 0x3b, frameBase: 0x40,
+  declaration: 0x3c, encoding: 0x3e, specification: 0x47, type: 0x49,
   entryPc: 0x52, ranges: 0x55, callFile: 0x58, callLine: 0x59, dataBitOffset: 0x6b,
   stringOffsetsBase: 0x72, addressBase: 0x73, rangesBase: 0x74,
 } as const;
@@ -71,7 +72,11 @@ export class Entry {
   }
 
   get name(): string | undefined {
-    const { form = 0, value } = this.holderOf(AT.name)?.raw(AT.name) ?? {};
+    return this.holderOf(AT.name)?.text(AT.name);
+  }
+
+  text(attribute: number): string | undefined {
+    const { form = 0, value } = this.raw(attribute) ?? {};
     if (typeof value !== 'number') return typeof value === 'string' ? value : undefined;
     const pool = this.unit.sections(form === FORM.lineStrp ? '.debug_line_str' : '.debug_str');
     const offset = STRING_INDICES.includes(form)
@@ -128,7 +133,7 @@ export class Entry {
   }
 
   /** A definition, or an inlined copy, leaves some attributes to the entry that declared it. */
-  private holderOf(attribute: number, depth = 0): Entry | undefined {
+  holderOf(attribute: number, depth = 0): Entry | undefined {
     if (this.raw(attribute)) return this;
     const origin = this.reference(AT.origin) ?? this.reference(AT.specification);
     return depth < ORIGINS_LIMIT ? origin?.holderOf(attribute, depth + 1) : undefined;

@@ -3,13 +3,21 @@ import { Reader, untilDamage } from './reader.js';
 
 type Range = readonly [start: number, end: number];
 
+/** A file by its number in the line table at the offset `table`, and a line. */
+export interface Site {
+  readonly table: number;
+  readonly file: number;
+  readonly line: number;
+}
+
 /** A copy of a function's code inside another function. */
 export interface InlinedCall {
   readonly name: string;
   readonly entry: number;
   readonly ranges: readonly Range[];
-  /** Where the call is written: a file by its number in the line table at `table`, and a line. */
-  readonly site: { readonly table: number; readonly file: number; readonly line: number };
+  /** Where the call is written, and where the function is. */
+  readonly site: Site;
+  readonly declared: Site;
 }
 
 // prettier-ignore
@@ -30,8 +38,23 @@ export function readInlinedCalls(entries: readonly Entry[]): InlinedCall[] {
       file: entry.number(AT.callFile) ?? 0,
       line: entry.number(AT.callLine) ?? 0,
     };
-    return { name: entry.name ?? '?', entry: entryPc ?? ranges[0][0], ranges, site };
+    return {
+      name: entry.name ?? '?',
+      entry: entryPc ?? ranges[0][0],
+      ranges,
+      site,
+      declared: declarationOf(entry),
+    };
   });
+}
+
+export function declarationOf(entry: Entry): Site {
+  const holder = entry.holderOf(AT.declaredFile);
+  return {
+    table: holder?.unit.root?.number(AT.lines) ?? 0,
+    file: holder?.number(AT.declaredFile) ?? 0,
+    line: entry.holderOf(AT.declaredLine)?.number(AT.declaredLine) ?? 0,
+  };
 }
 
 /** The linker leaves the functions that it has discarded at address 0. */
@@ -41,7 +64,7 @@ function isDiscarded(entry: Entry): boolean {
   return owner?.number(AT.lowPc) === 0;
 }
 
-function rangesOf(entry: Entry): Range[] {
+export function rangesOf(entry: Entry): Range[] {
   const [low, high, list] = [AT.lowPc, AT.highPc, AT.ranges].map((name) => entry.number(name));
   if (low !== undefined && high !== undefined) {
     return [[low, entry.isAddress(AT.highPc) ? high : low + high]];

@@ -14,6 +14,8 @@ export interface Span extends SourceLine {
   end: number;
   /** A place that the compiler recommends for a breakpoint. */
   readonly isStatement: boolean;
+  /** The offset of its unit's table. */
+  readonly table: number;
 }
 
 /** `main.c:14`. */
@@ -62,7 +64,7 @@ export class LineTable {
         const unit = table.take(table.unsigned(4));
         const header = readHeader(unit, sections);
         this.files.set(offset, header.files);
-        runProgram(unit, header, this.spans);
+        runProgram(unit, header, offset, this.spans);
       }
     });
     this.spans.sort((a, b) => a.start - b.start || a.end - b.end);
@@ -144,7 +146,7 @@ function readPaths(header: Reader, sections: Sections, directories: readonly str
   return paths;
 }
 
-function runProgram(program: Reader, header: Header, spans: Span[]): void {
+function runProgram(program: Reader, header: Header, table: number, spans: Span[]): void {
   const { instructionLength, lineBase, lineRange, operandCounts, files } = header;
   const firstSpecial = operandCounts.length + 1;
   let [address, file, line] = [0, 1, 1];
@@ -157,7 +159,7 @@ function runProgram(program: Reader, header: Header, spans: Span[]): void {
       open.end = address;
       spans.push(open);
     }
-    open = { start: address, end: address, file: files[file], line, isStatement };
+    open = { start: address, end: address, file: files[file], line, isStatement, table };
   };
   const advance = (special: number): void => {
     address += Math.floor((special - firstSpecial) / lineRange) * instructionLength;

@@ -71,7 +71,8 @@ function scopeOf(entry: Entry): string {
   return scope.name?.split(/[\\/]/).at(-1) ?? '';
 }
 
-class Types {
+/** Builds each type once. */
+export class Types {
   private readonly known = new Map<Entry, CType>();
 
   of(entry: Entry | undefined): CType {

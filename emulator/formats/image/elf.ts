@@ -23,6 +23,7 @@ const SHF_ALLOC = 2;
 const SHF_COMPRESSED = 0x800;
 const COMPRESSION_HEADER_SIZE = 12;
 const INFLATED_LIMIT = 2 ** 28;
+const MAPPING_MARK = '$'.charCodeAt(0);
 const STT_OBJECT = 1;
 const STT_FUNC = 2;
 const STB_WEAK = 2;
@@ -159,13 +160,14 @@ class ElfFile {
       .filter(({ bytes }) => bytes.length > 0);
   }
 
-  private symbols(sections: readonly Section[]): Pick<Image, 'functions' | 'objects'> {
+  private symbols(sections: readonly Section[]): Pick<Image, 'functions' | 'objects' | 'mapping'> {
     const table = sections.find(({ type }) => type === SHT_SYMTAB);
     if (table === undefined) return { functions: [] };
     const entries = this.contents(table, 'the symbol table');
     const names = this.contents(sections[table.link], 'the symbol names');
     const reader = new Reader(entries);
     const [weak, strong, objects]: LinkerSymbol[][] = [[], [], []];
+    const mapping: Image['mapping'] = [];
     while (reader.position + SYMBOL_SIZE <= entries.length) {
       const [at, value, size, info] = Array.from({ length: 4 }, () => reader.unsigned(4));
       if ((info & 0xf) === STT_FUNC) {
@@ -175,10 +177,12 @@ class ElfFile {
         // GCC numbers statics to keep them apart, and at -O0 gives them a size but no type.
         const name = Reader.stringAt(names, at).replace(/(\.lto_priv)?\.\d+$/, '');
         objects.push({ name, address: value, size });
+      } else if (names[at] === MAPPING_MARK && sections[info >>> 16]?.flags & SHF_ALLOC) {
+        mapping.push({ address: value, isData: Reader.stringAt(names, at).startsWith('$d') });
       }
     }
     // The last at an address names it: a default handler, rather than one of its weak aliases.
-    return { functions: [...weak, ...strong], objects };
+    return { functions: [...weak, ...strong], objects, mapping };
   }
 
   private addressOf(sections: readonly Section[], symbol: string): number | undefined {

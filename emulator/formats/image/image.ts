@@ -18,6 +18,8 @@ export interface Image {
   segments: Segment[];
   functions: LinkerSymbol[];
   objects?: LinkerSymbol[];
+  /** Where code gives way to data, such as a literal pool, and data to code. */
+  mapping?: { address: number; isData: boolean }[];
   sections?: Sections;
   /** Where the linker was told that it starts. */
   entry?: number;

@@ -1,8 +1,10 @@
 import { hex } from '../../../bus/format.js';
-import { type Entry, readEntries, type Sections } from './dwarf-entries.js';
+import { AT, type Entry, readEntries, type Sections } from './dwarf-entries.js';
 import { UnwindTable } from './dwarf-frames.js';
 import { type InlinedCall, readInlinedCalls } from './dwarf-inlines.js';
 import { LineTable, type SourceLine, sourceText } from './dwarf-lines.js';
+import { localsAt } from './dwarf-locals.js';
+import { partName } from './c-parts.js';
 import { readVariables, type Variable } from './dwarf-variables.js';
 import type { Image, LinkerSymbol } from './image.js';
 import { lastAtOrBelow } from './sorted.js';
@@ -40,6 +42,7 @@ export class Symbols {
     entries?: Entry[];
     variables?: Variable[];
     inlined?: InlinedCall[];
+    mapping?: Image['mapping'];
   } = {};
 
   constructor(
@@ -66,6 +69,34 @@ export class Symbols {
 
   get inlined(): readonly InlinedCall[] {
     return (this.parsed.inlined ??= readInlinedCalls(this.entries));
+  }
+
+  /** In order of address. */
+  get mapping(): NonNullable<Image['mapping']> {
+    return (this.parsed.mapping ??=
+      this.image.mapping?.toSorted((a, b) => a.address - b.address) ?? []);
+  }
+
+  /** Where the compiler ran for the unit whose line table is at the offset `table`. */
+  directoryOf(table: number): string {
+    return (
+      this.entries
+        .find((entry) => !entry.parent && entry.number(AT.lines) === table)
+        ?.text(AT.directory) ?? ''
+    );
+  }
+
+  /** The local variable of the function at `address` that lies `offset` from its caller's SP. */
+  localAt(address: number, offset: number): Place | undefined {
+    const local = localsAt(this.entries, address).findLast(
+      (each) => offset >= each.offset && offset < each.offset + each.type.size,
+    );
+    if (!local) return undefined;
+    const { table, file, line } = local.declared;
+    return {
+      name: partName(local.name, local.type, offset - local.offset, 1),
+      source: this.lines.source(table, file, line),
+    };
   }
 
   /** Where the image that has the variables starts, if a boot loader that starts at `reset` is another. */

@@ -1,6 +1,7 @@
 import { formatDiagnostic } from '../../../bus/diagnostic-log.js';
 import type { FaultKind } from '../../../bus/faults.js';
 import type { Store } from '../../../bus/probe.js';
+import type { Coverage } from '../../formats/trace/lcov.js';
 import { InputError } from '../../input/input-error.js';
 import type { Outcome } from '../../../bus/run-control.js';
 import type { SessionOptions } from '../../run/options.js';
@@ -32,6 +33,7 @@ export interface JobResult extends Outcome {
   reference?: Reference;
   /** Whether a guest runs, which unlike firmware can keep simulated time from passing. */
   hasGuest?: boolean;
+  coverage?: Coverage;
 }
 
 /** What a worker sends: the wall-clock limit when a run starts, and then its result. */
@@ -83,6 +85,7 @@ export async function runJob(
       sites: sitesToSweep(session),
       stores,
       reference,
+      coverage: session.coverage?.(),
       hasGuest: session.machine.boards.some(({ guest }) => guest.effort !== undefined),
     };
   } catch (error) {

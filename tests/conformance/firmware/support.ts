@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { simulate } from 'tickwire';
+import { createSimulation } from 'tickwire';
 import { ROOT } from '../../support/files.js';
 import { build } from '../cpu/toolchain.js';
 
@@ -30,8 +30,10 @@ export function marked(file, mark) {
 }
 
 /** A case that receives is sent 40 letters, from 0.5 ms on. */
-export function runCase(firmware, name = '', options = {}) {
+export async function runCase(firmware, name = '', { compileAtOnce = false, ...options } = {}) {
   const typing = [{ delay: '500us' }, { 'write-serial': 'abcdefgh'.repeat(5) }];
   const steps = /receive|refill/i.test(name) ? typing : [];
-  return simulate({ firmware, steps, until: '12ms' }, options);
+  const simulation = await createSimulation({ firmware, steps, until: '12ms' }, options);
+  if (compileAtOnce) simulation.session.machine.boards[0].guest.core.code.threshold = 1;
+  return simulation.run();
 }

@@ -43,7 +43,11 @@ static uint32_t ticks, used = 64;
 #define LOCK() ({ __asm volatile("cpsid i" ::: "memory"); })
 #define SWITCH() ({ ICSR = 1 << 28; __asm volatile("cpsie i; isb" ::: "memory"); })
 
-static void *allocate(int size) { return ucHeap + (used += (size + 7) / 8) - (size + 7) / 8; }
+__attribute__((noipa)) void *pvPortMalloc(unsigned size) {
+  return ucHeap + (used += (size + 7) / 8) - (size + 7) / 8;
+}
+
+__attribute__((noipa)) void vPortFree(void *block) {}
 
 static void clear(List *list) { *list = (List){0, END(list), -1, END(list), END(list)}; }
 
@@ -94,9 +98,9 @@ static void tick(void) {
 
 int xTaskCreate(void (*body)(void *), const char *name, int words, void *argument, int priority,
                 TaskHandle_t *handle) {
-  Task *task = allocate(sizeof *task);
-  allocate(256);
-  uint32_t *stack = allocate(words * 4), *frame = stack + words - 8;
+  Task *task = pvPortMalloc(sizeof *task);
+  pvPortMalloc(256);
+  uint32_t *stack = pvPortMalloc(words * 4), *frame = stack + words - 8;
   *task = (Task){frame - 8, {.owner = task}, {.owner = task}, priority, stack, "", priority};
   strcpy(task->name, name);
   frame[0] = (uint32_t)argument;
@@ -132,7 +136,7 @@ void vTaskDelay(uint32_t length) {
 }
 
 SemaphoreHandle_t xSemaphoreCreateBinary(void) {
-  Queue *queue = allocate(sizeof *queue);
+  Queue *queue = pvPortMalloc(sizeof *queue);
   *queue = (Queue){queue, .length = 1};
   clear(&queue->senders);
   clear(&queue->receivers);

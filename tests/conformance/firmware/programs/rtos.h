@@ -8,6 +8,8 @@ typedef struct Queue *SemaphoreHandle_t;
 
 int xTaskCreate(void (*body)(void *), const char *name, int words, void *argument, int priority,
                 TaskHandle_t *handle);
+void *pvPortMalloc(unsigned size);
+void vPortFree(void *block);
 void vTaskStartScheduler(void);
 void vTaskDelay(uint32_t ticks);
 SemaphoreHandle_t xSemaphoreCreateBinary(void);

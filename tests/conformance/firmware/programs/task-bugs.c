@@ -114,6 +114,39 @@ void sendsFromOtherTask(void) {
   xTaskCreate(sender, "sender", 128, 0, 1, 0);
 }
 
+volatile int shared;
+
+static void adder(void *unused) {
+  if (FIXED) xSemaphoreTake(busLock, portMAX_DELAY);
+  int before = shared; // task load
+  work(2);
+  shared = before + 1; // task store
+  if (FIXED) xSemaphoreGive(busLock);
+  rest();
+}
+
+static void intruder(void *unused) {
+  vTaskDelay(1);
+  if (FIXED) xSemaphoreTake(busLock, portMAX_DELAY);
+  shared += 10; // intruder
+  rest();
+}
+
+void racesWithTask(void) {
+  busLock = xSemaphoreCreateMutex();
+  xTaskCreate(adder, "adder", 128, 0, 1, 0);
+  xTaskCreate(intruder, "intruder", 128, 0, 2, 0);
+}
+
+static void scribbler(void *unused) {
+  volatile char *block = pvPortMalloc(16); // port block
+  block[FIXED ? 15 : 16] = 1;
+  vPortFree((void *)block);
+  rest();
+}
+
+void overrunsKernelHeap(void) { xTaskCreate(scribbler, "scribbler", 128, 0, 1, 0); }
+
 int main(void) {
   openUart();
   CASE();
