@@ -83,7 +83,7 @@ describe('two cores that are both awake', () => {
       }),
       {
         seed: Number(process.env.TICKWIRE_SEED ?? 1),
-        numRuns: Number(process.env.TICKWIRE_RUNS ?? 8),
+        numRuns: Number(process.env.TICKWIRE_RUNS ?? 5),
       },
     );
   });

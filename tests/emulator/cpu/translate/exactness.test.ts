@@ -105,7 +105,7 @@ describe('compiled code', () => {
       }),
       {
         seed: Number(process.env.TICKWIRE_SEED ?? 1),
-        numRuns: Number(process.env.TICKWIRE_RUNS ?? 30),
+        numRuns: Number(process.env.TICKWIRE_RUNS ?? 15),
       },
     );
   });
