@@ -33,15 +33,19 @@ export class FlowWriter {
   }
 
   /** Each run follows the end of a block of its own, so a forward branch is a break. */
-  begin(): void {
+  begin(goesBack: boolean): void {
     const { frame, w } = this;
     const count = this.runs.size;
     w.reserve(8 * count + 64);
     this.loadLeft();
     frame.open(Wasm.block, Type.i32);
     frame.open(Wasm.block, Type.i32);
-    frame.open(Wasm.loop, Type.i32);
+    frame.open(goesBack ? Wasm.loop : Wasm.block, Type.i32);
     for (let run = 0; run < count; run++) frame.open(Wasm.block);
+    // The first run is the usual way in, and this is quicker than the table.
+    w.with(Wasm.localGet, Local.run);
+    w.op(Wasm.eqz);
+    w.with(Wasm.brIf, 0);
     w.with(Wasm.localGet, Local.run);
     w.with(Wasm.brTable, count - 1);
     for (let run = 0; run < count; run++) w.unsigned(run);

@@ -35,7 +35,7 @@ export class Frame {
   // Masks of slots.
   /** Those whose locals are up to date. */
   copied = 0;
-  /** Those that a later instruction of the run reads. */
+  /** Those that this or a later instruction of the run reads. */
   wanted = 0;
 
   private readonly locals = new Uint8Array(SLOT.it);

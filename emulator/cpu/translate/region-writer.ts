@@ -66,7 +66,7 @@ export class RegionWriter {
 
   /** Returns the count of integer locals. */
   write(): number {
-    this.flow.begin();
+    this.flow.begin(this.runs.some(mayGoBack));
     for (const run of this.runs) this.writeRun(run);
     this.flow.finish();
     return this.frame.integerLocals;
@@ -96,7 +96,7 @@ export class RegionWriter {
       const { address, instruction } = run[i];
       if (i > 0 && instruction.mayLeave)
         frame.exit = exits.add(address, instruction.it, this.spent);
-      frame.wanted = wanted[i] | (kept ?? 0);
+      frame.wanted = wanted[i] | instruction.reads | (kept ?? 0);
       this.exposed = exposed[i];
       this.writeStep(run[i], i < run.length - 1 && !run[i + 1].instruction.mayLeave);
     }
@@ -268,7 +268,7 @@ export class RegionWriter {
     const conditional = copiedOutside !== undefined;
     if (!conditional && this.isNeedlessShadow(slot)) return;
     const stores = slot >= SLOT.it || (bit !== 0 && (conditional || (this.exposed & bit) !== 0));
-    const copies = conditional ? frame.copied & bit : (frame.wanted | instruction.reads) & bit;
+    const copies = conditional ? frame.copied & bit : frame.wanted & bit;
     if (slot >= SLOT.singles && value.op === Op.native && value.n === Wasm.bitsFromF32) {
       w.with(Wasm.const, 0);
       values.write(value.a as Value);
@@ -314,6 +314,15 @@ export class RegionWriter {
       flow.leave();
     }
   }
+}
+
+/** Whether it may lead to an earlier run, or by a table to any. */
+function mayGoBack(run: Run): boolean {
+  return run.some(({ address, instruction: { flow, offset } }) =>
+    offset === undefined
+      ? flow === Flow.byteTable || flow === Flow.halfwordTable
+      : flow !== Flow.call && address + offset < run[0].address,
+  );
 }
 
 /** The most cycles that can pass from the start of a run to the start of its last instruction. */

@@ -33,6 +33,6 @@ export default async function measure() {
     );
   return [
     versus('`tickwire run` of a small guest', 'guest', { atMost: 3 }),
-    versus('`tickwire run` of a scenario with a device', 'scenario'),
+    versus('`tickwire run` of a scenario with a device', 'scenario', { atMost: 2.5 }),
   ];
 }

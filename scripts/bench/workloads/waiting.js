@@ -17,17 +17,22 @@ export default function measure() {
       return () => onTickwire(file);
     };
     const talker = firmwareOf('calculateAndTalk');
+    const calculator = firmwareOf('calculate');
     const links = [{ connect: ['left.uart0', 'right.uart0'] }];
-    const { one, timer, uart, two } = await race({
-      one: contender('one', firmwareOf('calculate')),
+    const { one, timer, uart, two, talking } = await race({
+      one: contender('one', calculator),
       timer: contender('timer', firmwareOf('pollTimer')),
       uart: contender('uart', firmwareOf('pollUart')),
-      two: contender('two', { boards: { left: talker, right: talker }, links }),
+      two: contender('two', { boards: { left: calculator, right: calculator }, links }),
+      talking: contender('talking', { boards: { left: talker, right: talker }, links }),
     });
     return [
       row('polling a timer, for delays of 1 ms', timer / one, '× arithmetic', { atMost: 1 }),
       row('polling a UART flag at 115,200 baud', uart / one, '× arithmetic', { atMost: 1 }),
       row('two linked boards that are both awake', two / one, '× one board', { atMost: 3 }),
+      row('the same, each sending a byte every 0.7 ms', talking / one, '× one board', {
+        atMost: 3,
+      }),
     ];
   });
 }

@@ -126,7 +126,10 @@ describe('a polling loop', () => {
           expect(traced.share).to.equal(0);
           if (skips) expect(plain.share).to.be.above(0.6);
         }),
-        { seed: Number(process.env.TICKWIRE_SEED ?? 1), numRuns: Number(process.env.TICKWIRE_RUNS ?? 1) },
+        {
+          seed: Number(process.env.TICKWIRE_SEED ?? 1),
+          numRuns: Number(process.env.TICKWIRE_RUNS ?? 1),
+        },
       );
     });
   }
