@@ -70,6 +70,12 @@ export class Commands {
         time: TIMES.publicKey,
         run: (token) => new PublicKeyOperation(token, assets, library, random).run(),
       },
+      // Older drivers send it only to see that the HSM answers. The versions in it are zero.
+      0x0f: {
+        name: 'system information',
+        time: 0,
+        run: (token) => (token.result[4] = token.words[1]),
+      },
       0x2f: { name: 'reset', time: 0, run: () => assets.clear() },
       0x4f: { name: 'sleep', time: 0, run: () => (this.state = 'asleep') },
       [WAKE]: { name: 'wake', time: 0, run: () => (this.state = 'awake') },

@@ -32,6 +32,12 @@ describe("the HSM's mailbox", () => {
     expect(result.diagnostics[0].message).to.include('boot it first');
   });
 
+  it('tells the identity of who asks for system information', () =>
+    withHsm(() => {
+      const { code, hex } = exchange(0x0f, { 1: 0x1234_5678 });
+      expect([code, hex(4, 4)]).to.deep.equal([0, '78563412']);
+    }));
+
   it('interrupts when the result is ready, and writes the output no earlier', () =>
     withHsm(async () => {
       const [done, output] = [createSemaphore(), inRam(new Uint8Array(16))];
