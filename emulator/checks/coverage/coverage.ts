@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Core } from '../../cpu/core.js';
 import { Flow } from '../../cpu/translate/instruction.js';
+import type { InlinedCall } from '../../formats/image/dwarf-inlines.js';
 import type { SourceLine, Span } from '../../formats/image/dwarf-lines.js';
 import type { LinkerSymbol } from '../../formats/image/image.js';
 import { lastAtOrBelow } from '../../formats/image/sorted.js';
@@ -39,7 +40,9 @@ class Meter {
   constructor(private readonly core: Pick<Core, 'code' | 'probes' | 'symbols'>) {
     const { symbols, code } = core;
     this.counters = new Counters(core.probes);
-    for (const [symbol, spans] of this.spansByFunction()) {
+    const groups = this.spansByFunction();
+    const inlined = symbols.inlinedIn(new Set([...groups.values()].map(([{ table }]) => table)));
+    for (const [symbol, spans] of groups) {
       const name = symbol.name.replace(/\..*/, '');
       const isEntry = !/\.(part|cold)\b/.test(symbol.name);
       if (isEntry)
@@ -48,10 +51,12 @@ class Meter {
           name,
           calls: this.counters.runsOf(symbol.address),
         });
-      this.addLines(symbol, spans);
+      const isInside = ({ entry }: InlinedCall): boolean =>
+        (entry - symbol.address) >>> 0 < symbol.size;
+      this.addLines(spans, inlined.filter(isInside));
       this.addBranches(spans);
     }
-    for (const { name, entry, declared } of symbols.inlined) {
+    for (const { name, entry, declared } of inlined) {
       const source = symbols.lines.source(declared.table, declared.file, declared.line);
       const isOwnPart = symbols.functionAt(entry)?.name.startsWith(`${name}.`);
       if (source && !isOwnPart)
@@ -104,10 +109,7 @@ class Meter {
     return groups;
   }
 
-  private addLines({ address, size }: LinkerSymbol, spans: readonly Span[]): void {
-    const inlined = this.core.symbols.inlined.filter(
-      ({ entry }) => entry >= address && entry < address + size,
-    );
+  private addLines(spans: readonly Span[], inlined: readonly InlinedCall[]): void {
     const copies = new Map<string, Count[]>();
     for (const span of spans) {
       if (!span.isStatement || this.isData(span.start)) continue;

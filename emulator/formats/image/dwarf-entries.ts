@@ -140,15 +140,21 @@ export class Entry {
   }
 }
 
-/** Reads `.debug_info` of DWARF 2 to 5. Damage loses the unit in which it lies. */
-export function readEntries(sections: Sections): Entry[] {
+/**
+ * Reads `.debug_info` of DWARF 2 to 5. Damage loses the unit in which it lies. Of a unit that is
+ * not `wanted`, only the first entry is read.
+ */
+export function readEntries(
+  sections: Sections,
+  wanted: (root: Entry) => boolean = () => true,
+): Entry[] {
   const info = new Reader(sections('.debug_info'));
   const entries = new Map<number, Entry>();
   untilDamage(() => {
     while (!info.done) {
       const start = info.position;
       const body = info.take(info.unsigned(4));
-      untilDamage(() => readUnit(body, start, sections, entries));
+      untilDamage(() => readUnit(body, start, sections, entries, wanted));
     }
   });
   return [...entries.values()];
@@ -159,6 +165,7 @@ function readUnit(
   start: number,
   sections: Sections,
   entries: Map<number, Entry>,
+  wanted: (root: Entry) => boolean,
 ): void {
   const version = body.unsigned(2);
   if (version >= 5) body.take(2);
@@ -180,6 +187,7 @@ function readUnit(
       unit.root ??= entry;
       parent?.children.push(entry);
       entries.set(offset, entry);
+      if (entry === unit.root && !wanted(entry)) return;
       if (abbreviation.hasChildren) parent = entry;
     }
   }

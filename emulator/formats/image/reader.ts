@@ -36,7 +36,7 @@ export class Reader {
 
   unsigned(size: number): number {
     let value = 0;
-    for (let i = 0; i < size; i++) value += this.byte() * 256 ** i;
+    for (let i = 0, scale = 1; i < size; i++, scale *= 256) value += this.byte() * scale;
     return value;
   }
 

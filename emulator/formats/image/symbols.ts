@@ -40,6 +40,7 @@ export class Symbols {
     lines?: LineTable;
     unwinding?: UnwindTable;
     entries?: Entry[];
+    roots?: Entry[];
     variables?: Variable[];
     inlined?: InlinedCall[];
     mapping?: Image['mapping'];
@@ -79,10 +80,16 @@ export class Symbols {
 
   /** Where the compiler ran for the unit whose line table is at the offset `table`. */
   directoryOf(table: number): string {
+    this.parsed.roots ??= readEntries(this.sections, () => false);
     return (
-      this.entries
-        .find((entry) => !entry.parent && entry.number(AT.lines) === table)
-        ?.text(AT.directory) ?? ''
+      this.parsed.roots.find((root) => root.number(AT.lines) === table)?.text(AT.directory) ?? ''
+    );
+  }
+
+  /** As `inlined`, without the time that it takes to read the units of the other line tables. */
+  inlinedIn(tables: ReadonlySet<number | undefined>): InlinedCall[] {
+    return readInlinedCalls(
+      readEntries(this.sections, (root) => tables.has(root.number(AT.lines))),
     );
   }
 
