@@ -55,14 +55,12 @@ export const LRFD = defineBlock({
       doorbell.reset();
       updateClocks();
     });
-    for (const channel of [START, GRACEFUL_STOP, CAPTURE]) {
-      fabric.event(`systim${channel}`).watch((fired) => {
-        if (!fired || !gate.level || chip.standby.level) return;
-        doorbell.ring(EVENT.systim << (channel - START));
-        if (channel === START) core?.engine.trigger();
-        if (channel === GRACEFUL_STOP) core?.engine.stopGracefully();
-      });
-    }
+    chip.get(POWER).systim.onEvent = (channel) => {
+      if (channel < START || channel > CAPTURE || !gate.level || chip.standby.level) return;
+      doorbell.ring(EVENT.systim << (channel - START));
+      if (channel === START) core?.engine.trigger();
+      if (channel === GRACEFUL_STOP) core?.engine.stopGracefully();
+    };
     chip.stillSending.push(() => core?.engine.state === 'sending');
     const model = {
       registers: doorbell.registers,

@@ -19,6 +19,8 @@ const [FALLING_EDGE, BOTH_EDGES] = [1, 2];
 /** The system timer: the time since boot, and six channels that compare with it or capture it. */
 export class SystemTimer {
   readonly registers: RegisterFile;
+  /** For the radio: hears each comparison and capture, even while the channel's flag is still up. */
+  onEvent: ((channel: number) => void) | undefined = undefined;
 
   private readonly flags: EventFlags;
   private readonly channels: Compare[];
@@ -38,7 +40,7 @@ export class SystemTimer {
     this.overflowTimer = port.scheduler.timer('systim overflow', () => this.catchUp());
     this.flags = flags;
     this.channels = events.map(
-      (_, n) => new Compare(port, `systim channel ${n}`, () => flags.raise(1 << n)),
+      (_, n) => new Compare(port, `systim channel ${n}`, () => this.fire(n)),
     );
     this.registers = new RegisterFile(SYSTIM_REGISTERS, probe, this.hooks());
   }
@@ -58,7 +60,7 @@ export class SystemTimer {
     const time = this.registers.cells[this.isFine(n) ? 'TIME250N' : 'TIME1U'].peek();
     this.cell(n, 'CC').value = this.cell(n, 'CCSR').value = time;
     config.set(CAPTURE.MODE, config.has(CAPTURE.REARM));
-    this.flags.raise(1 << n);
+    this.fire(n);
   }
 
   inspect(): Inspection {
@@ -109,6 +111,11 @@ export class SystemTimer {
       };
     });
     return hooks;
+  }
+
+  private fire(n: number): void {
+    this.flags.raise(1 << n);
+    this.onEvent?.(n);
   }
 
   private cell(channel: number, suffix: string): RegisterCell {

@@ -69,6 +69,17 @@ describe("the radio's registers", () => {
     ]);
   });
 
+  it('miss an event of SYSTIM in standby, and see it when the channel is armed again', () => {
+    const { a, run } = radioBench();
+    a.trigger(2, 100).chip.standby.set(true);
+    run(200);
+    a.chip.standby.set(false);
+    expect(a.read(DOORBELL + 0x48)).to.equal(0);
+    a.write(0x4002_2144, 1 << 2);
+    run(1);
+    expect(a.read(DOORBELL + 0x48)).to.equal(1 << 29);
+  });
+
   it('come to rest at a reset, whatever was written to them', () => {
     for (let seed = 1; seed <= 8; seed++) {
       const { a, b, run } = radioBench();
