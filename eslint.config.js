@@ -35,7 +35,7 @@ export default tseslint.config(
     },
   },
   {
-    // The types of scenario data are inferred from the fields that declare it.
+    // The types of scenario data and of register tables are inferred from what declares them.
     files: [
       'emulator/scenario/**',
       'peripherals/board/{*-socket,image,reading,replay,wiring}.ts',
@@ -43,6 +43,7 @@ export default tseslint.config(
       'peripherals/devices/{calendar,conversions,sd-card,ssd1306}.ts',
       'emulator/**/*fields.ts',
       'emulator/checks/steps.ts',
+      'peripherals/**/*registers.ts',
     ],
     rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
   },

@@ -3,8 +3,6 @@ import { Line } from './line.js';
 export const EXCEPTION_COUNT = 64;
 /** Exceptions below this number belong to the core; the rest are peripheral interrupts. */
 export const FIRST_INTERRUPT = 16;
-/** The chip implements the top four bits of each priority byte. Lower is more urgent. */
-export const PRIORITY_MASK = 0xf0;
 /** The priority of thread mode, below every exception. */
 export const THREAD_PRIORITY = 0x100;
 export const NO_EXCEPTION = 0;
@@ -35,6 +33,13 @@ export class InterruptController {
   /** The exceptions that are both pending and enabled. */
   private readonly requests: number[] = [];
   private readonly lines = new Array<Line | undefined>(EXCEPTION_COUNT).fill(undefined);
+
+  private readonly priorityMask: number;
+
+  /** The chip implements this many top bits of each priority byte. Lower is more urgent. */
+  constructor(priorityBits = 4) {
+    this.priorityMask = (0xff00 >> priorityBits) & 0xff;
+  }
 
   /** The level-sensitive request line of an interrupt. */
   line(exception: number): Line {
@@ -68,7 +73,7 @@ export class InterruptController {
   }
 
   setPriority(exception: number, priority: number): void {
-    this.priorities[exception] = priority < 0 ? priority : priority & PRIORITY_MASK;
+    this.priorities[exception] = priority < 0 ? priority : priority & this.priorityMask;
     this.update(exception);
   }
 

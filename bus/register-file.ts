@@ -171,7 +171,7 @@ export class RegisterFile<Table extends RegisterTable = RegisterTable> {
   readonly byWord: (RegisterCell | undefined)[];
 
   constructor(
-    readonly table: Table,
+    public table: Table,
     readonly probe: Probe,
     hooks: { [Name in keyof Table]?: RegisterHooks } = {},
   ) {
@@ -185,6 +185,15 @@ export class RegisterFile<Table extends RegisterTable = RegisterTable> {
       (this.byWord[cell.register.offset / 4] ??= cell).forWrites = cell;
     }
     this.cells = Object.fromEntries(cells) as this['cells'];
+  }
+
+  /** Takes registers off the bus and out of the table. The model still has their cells. */
+  omit(names: RegExp): void {
+    const kept = Object.entries(this.table).filter(([name]) => !names.test(name));
+    this.table = Object.fromEntries(kept) as Table;
+    for (const [word, cell] of this.byWord.entries()) {
+      if (cell && names.test(cell.register.name)) this.byWord[word] = undefined;
+    }
   }
 
   /** Puts every stored value back to its reset value, without running hooks. */

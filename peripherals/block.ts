@@ -73,6 +73,17 @@ export function defineBlock<Models, Options extends Shape>(
   return block;
 }
 
+/** Installs those instances of a block that the chip has. */
+export function installEach<Name extends string, Model>(
+  chip: ChipFrame,
+  names: readonly Name[],
+  install: (chip: ChipFrame, name: Name) => Model,
+): Record<Name, Model> {
+  const present = names.filter((name) => name in chip.description.base);
+  const models = present.map((name) => [name, install(chip, name)]);
+  return Object.fromEntries(models) as Record<Name, Model>;
+}
+
 /** A description with the blocks to build the chip from, in the order of traces and summaries. */
 export interface ChipModel extends ChipDescription {
   readonly blocks: readonly Block[];

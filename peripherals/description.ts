@@ -22,6 +22,8 @@ export interface PinDescription {
   readonly functions: Readonly<Record<string, Readonly<Record<number, number>>>>;
   /** The analog input of each pin that has one. */
   readonly analogInputs: Readonly<Record<number, number>>;
+  /** The pins of the comparator's pads A1 to A3. */
+  readonly comparator: readonly [number, number, number];
   /** The wiring of the chip's LaunchPad, and free pins for the buses that it leaves open. */
   readonly board: Readonly<Record<string, number>>;
 }
@@ -29,8 +31,8 @@ export interface PinDescription {
 export interface EventRoutes {
   /** The events that a selector can choose, by their number. A block's name means its interrupt. */
   readonly numbers: Readonly<Record<string, number>>;
-  /** The offset in EVTSVT of the register that says what caused an NMI. */
-  readonly nmi: number;
+  /** The offset in EVTSVT of the register that says what caused an NMI, if it has one. */
+  readonly nmi?: number;
   /** By n, the offset of the register that selects the event of the interrupt CPUIRQn. */
   readonly interrupts: Readonly<Record<number, number>>;
   /** The registers that select an event for a block, and what the event then does. */
@@ -74,10 +76,14 @@ export interface ChipDescription {
   readonly core: CoreDescription;
   /** In Hz. `peripheral` is the clock of the serial blocks and the ADC. */
   readonly clocks: { readonly cpu: number; readonly peripheral: number };
-  /** `fcfg` holds the factory's values, and `ccfg` the customer's boot configuration. */
-  readonly memories: Readonly<Record<'flash' | 'sram' | 'rom' | 'fcfg' | 'ccfg', Region>>;
+  /** `fcfg` holds the factory's values, `ccfg` the boot configuration and `scfg` that of security. */
+  readonly memories: Readonly<
+    Record<'flash' | 'sram' | 'rom' | 'fcfg' | 'ccfg', Region> & { scfg?: Region }
+  >;
   /** Where FCFG holds the chip's addresses and numbers, and the number of the part. */
   readonly identity?: { readonly offset: number; readonly partId: number };
+  /** Where FCFG holds the corrections for the ADC. */
+  readonly adcTrims: number;
   readonly flash: FlashDescription;
   /** The address of each block, and of the memories inside blocks. */
   readonly base: Readonly<Record<string, number>>;
@@ -93,6 +99,8 @@ export interface ChipDescription {
   readonly radio: RadioDescription;
   readonly pins: PinDescription;
   readonly events: EventRoutes;
+  /** By block, the names in its model's table that are not registers of this chip. */
+  readonly absentRegisters?: Readonly<Record<string, RegExp | undefined>>;
   /** Blocks of the real chip that have no model. */
   readonly unmodelled: readonly (readonly [name: string, base: number, size: number])[];
 }
@@ -115,6 +123,9 @@ export function exceptionName(chip: ChipDescription, exception: number): string 
     Object.entries(chip.exceptions).find(isIt) ?? Object.entries(CORE_EXCEPTION).find(isIt);
   return entry?.[0] ?? `exception ${exception}`;
 }
+
+/** False for Armv6-M, which has no configurable faults, BASEPRI, stack limits or trace. */
+export const isMainline = ({ core }: ChipDescription): boolean => core.name !== 'CM0PLUS';
 
 export function contains({ base, size }: Region, address: number): boolean {
   return address >= base && address < base + size;

@@ -252,6 +252,7 @@ export class StepRunner {
     const expected = check.expected ?? check.value ?? source.reject('it needs an expected level');
     const partId = machine.boards.length > 1 ? check['part-id'] : undefined;
     const { chip } = machine.board(step.board ?? partId, source);
+    source.parse(f.pin(chip.description.pins.count - 1), check.pin);
     return () => {
       const level = chip.pinLevel(check.pin);
       if (level === Number(expected)) return true;

@@ -14,6 +14,7 @@ import {
 import { printError, stdout } from './output.js';
 
 const USAGE_ERROR = 2;
+const CHIP_OPTION = ['--chip <model>', 'cc2745r10 (the default) or cc2340r5'] as const;
 
 /** A command's module is loaded only when it runs. Its default export gives the exit code. */
 type CommandModule = { default: (...args: never[]) => number | Promise<number> };
@@ -21,6 +22,7 @@ type CommandModule = { default: (...args: never[]) => number | Promise<number> }
 function scenarioOptions(command: Command): Command {
   return command
     .argument('<file>', 'a scenario (.yaml, .json), a guest (.ts, .js) or firmware (.elf, .hex)')
+    .option(...CHIP_OPTION)
     .option('--until <time>', 'simulated time to run, such as 2s', durationArgument)
     .option('--seed <n>', 'seed for noise and chance faults', integerArgument(0, 0xffff_ffff))
     .option('--strict', 'fail on any warning')
@@ -114,6 +116,7 @@ function defineCommands(
   program
     .command('svd')
     .description('print the chip as CMSIS-SVD')
+    .option(...CHIP_OPTION)
     .action(action(() => import('./svd.js')));
 }
 

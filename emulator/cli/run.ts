@@ -26,8 +26,16 @@ export default async function run(file: string, flags: RunFlags): Promise<number
   };
   if (flags.trial) {
     if (!flags.fault) throw new InputError('--trial needs a --fault');
-    const { until, timeout, seed, allow } = flags;
-    const quiet = { until, timeout, seed, allow, writeFiles: false, sweep: 'reference' as const };
+    const { chip, until, timeout, seed, allow } = flags;
+    const quiet = {
+      chip,
+      until,
+      timeout,
+      seed,
+      allow,
+      writeFiles: false,
+      sweep: 'reference' as const,
+    };
     const undisturbed = await Session.open(await readScenarioFile(file), quiet, SERVICES);
     options.sweep = await undisturbed.runAsReference();
     options.writeFiles = false;

@@ -13,7 +13,7 @@ import { asFault, CpuFault, type Fault } from './faults.js';
 import { Fpu } from './fpu.js';
 import { Journal } from './journal.js';
 import { MemoryPort } from './memory-port.js';
-import { type CoreModel, CORTEX_M33 } from './models.js';
+import { CORE_MODELS } from './models.js';
 import { Pace } from './pace.js';
 import { Polling } from './polling/polling.js';
 import type { CorePort } from './port.js';
@@ -51,7 +51,7 @@ export interface Sampler {
 }
 
 /**
- * A Cortex-M33, driven by one timer. An instruction acts at the instant at which it starts, after
+ * A Cortex-M, driven by one timer. An instruction acts at the instant at which it starts, after
  * every other event that is due by then. The core works ahead of the clock only as far as the next
  * timer, so how its work is cut into bursts never shows.
  */
@@ -85,8 +85,8 @@ export class Core implements Services {
     readonly port: CorePort,
     private readonly clock: Clock,
     readonly symbols: Symbols,
-    { encodings, timing }: CoreModel = CORTEX_M33,
   ) {
+    const { encodings, timing } = CORE_MODELS[port.description.core.name];
     const arena = new Arena(port.ram, port.flash);
     this.probes = arena.probes;
     const r = (this.r = arena.slots);

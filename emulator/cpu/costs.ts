@@ -36,3 +36,17 @@ export const CORTEX_M33_TIMING: Timing = {
   exceptionReturn: 10,
   floatFrame: 17,
 };
+
+/** Two stages, so nothing waits for a result and nothing is issued in pairs. */
+export const CORTEX_M0_PLUS_TIMING: Timing = {
+  ...CORTEX_M33_TIMING,
+  firstTransfer: 1,
+  takenBranch: 1,
+  call: 2,
+  computedBranch: 1,
+  loadedBranch: 2,
+  lateResult: 0,
+  dualIssue: false,
+  exceptionEntry: 15,
+  exceptionReturn: 13,
+};

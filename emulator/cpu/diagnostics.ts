@@ -24,3 +24,11 @@ export const FIRMWARE_STOPPED: DiagnosticType = {
     'The firmware exited with an error, met a fault that no handler could be given, or needed something that is not modelled.',
   remedy: 'The summary gives the cause. Run with --gdb to look around.',
 };
+
+export const IMAGE_FOR_OTHER_CHIP: DiagnosticType = {
+  code: 'image-for-other-chip',
+  severity: 'warning',
+  meaning:
+    "The image is compiled for the other chip's core. Code for a Cortex-M0+ runs on a Cortex-M33, which hides its unaligned accesses; the other way round it faults.",
+  remedy: 'Choose the chip with --chip or chip.model, or compile with the right -mcpu.',
+};

@@ -78,6 +78,7 @@ export class Exceptions {
       this.interrupts.setEnabled(exception, true);
     }
     vectors.moveTo(vectorTable);
+    this.state.trapsUnaligned = this.parts.system.cells.CCR.has(SCS_REGISTERS.CCR.UNALIGN_TRP);
     r[SP] = (vectors.at(0) as number) & ~3;
     r[LR] = -1;
     r[PC] = (vectors.at(1) as number) ^ 1;
@@ -175,7 +176,8 @@ export class Exceptions {
     const stack = code & TO_PROCESS_STACK && outer === 0 ? PROCESS_STACK : MAIN_STACK;
     let xpsr: number;
     try {
-      if (code >> 7 !== -1 || (outer === 0) !== ((code & TO_THREAD) !== 0)) {
+      const isCode = chip.core.fpu ? code >> 7 === -1 : code >> 4 === -1;
+      if (!isCode || (outer === 0) !== ((code & TO_THREAD) !== 0)) {
         throw new CpuFault('INVPC', `${hex(code, 8)} is not an EXC_RETURN that fits this handler`);
       }
       if (outer === 0 && state.control & CONTROL.nPRIV) {

@@ -1,5 +1,5 @@
 import { hex } from '../../bus/format.js';
-import { CORE_EXCEPTION, exceptionName } from '../../peripherals/description.js';
+import { CORE_EXCEPTION, exceptionName, isMainline } from '../../peripherals/description.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { formatTime, MS, US } from '../../scheduler/time.js';
 import type { Symbols } from '../formats/image/symbols.js';
@@ -169,7 +169,8 @@ export class FaultReporter {
 
   /** `BusFault (PRECISERR)`. */
   private causeOf({ kind }: CpuFault): string {
-    return `${this.nameOf(FAULT_CAUSES[kind][0])} (${kind})`;
+    const exception = isMainline(this.port.description) ? FAULT_CAUSES[kind][0] : HardFault;
+    return `${this.nameOf(exception)} (${kind})`;
   }
 
   private nameOf(exception: number): string {

@@ -23,7 +23,7 @@ const SYSTEM = [
 
 /** r0 to r12, sp, lr, pc and xpsr; the stack pointers and masks; s0 to s31 and fpscr. */
 export function namedRegisters(
-  core: Pick<Core, 'state' | 'special' | 'fpu' | 'jumpTo'>,
+  core: Pick<Core, 'state' | 'special' | 'fpu' | 'jumpTo' | 'port'>,
 ): NamedRegister[] {
   const { state, special, fpu } = core;
   const named = (
@@ -47,7 +47,7 @@ export function namedRegisters(
   const jump = (address: number): void => {
     if ((address & ~1) !== state.r[PC]) core.jumpTo(address);
   };
-  return [
+  const all = [
     ...Array.from({ length: SP }, (_, i) => element(`r${i}`, 'core', state.r, i)),
     named(
       'sp',
@@ -63,7 +63,7 @@ export function namedRegisters(
       () => state.xpsr,
       (value) => (state.xpsr = value),
     ),
-    ...SYSTEM.map((name) =>
+    ...SYSTEM.filter((name) => special.has(SPECIAL[name])).map((name) =>
       named(
         name,
         'system',
@@ -79,4 +79,5 @@ export function namedRegisters(
       (value) => (fpu.fpscr = value),
     ),
   ];
+  return all.filter(({ group }) => group !== 'float' || core.port.description.core.fpu);
 }

@@ -55,6 +55,7 @@ export class RomServices {
     HapiEnterStandby: () => this.sleep.rest('standby'),
     HapiResetDevice: () => this.port.power.requestReset('system'),
     HapiCountBits: (word) => word.toString(2).replaceAll('0', '').length,
+    HapiClz: (word) => Math.clz32(word),
     HapiCrc32: (data, length) => this.hash.crc32(this.bytesAt(data, length)),
     HapiFlashSectorErase: (key, address) =>
       this.refuseKey(key) ?? this.port.programmer.eraseSector(address),

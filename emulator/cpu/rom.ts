@@ -1,5 +1,5 @@
 import { Memory } from '../../bus/memory.js';
-import type { Region } from '../../peripherals/description.js';
+import { type ChipDescription, isMainline, type Region } from '../../peripherals/description.js';
 import type { LinkerSymbol } from '../formats/image/image.js';
 import { INITIAL_DIGEST, ROUND_CONSTANTS } from './sha256.js';
 
@@ -25,12 +25,12 @@ export const AWAIT_FLASH = 0x80;
 const FLASH_LOOP = [BKPT | AWAIT_FLASH, 0x2801, 0xd0fc];
 
 /** Entries that are Thumb code. The others are a BKPT, which the core hands to `RomServices`. */
-const CODE: Record<string, readonly number[] | undefined> = {
-  // lsls r0, r0, #5; 1: subs r0, #1; bhi 1b. That is 32 turns of 3 cycles for each µs.
-  HapiWaitUs: [0x0140, 0x3801, 0xd8fd],
+const codeFor = (chip: ChipDescription): Record<string, readonly number[] | undefined> => ({
+  // lsls r0, r0, #n; 1: subs r0, #1; bhi 1b. A turn takes 3 cycles, and 2^n turns take 1 µs.
+  HapiWaitUs: [Math.log2(chip.clocks.cpu / 3e6) << 6, 0x3801, 0xd8fd],
   // clz r0, r0
-  HapiClz: [0xfab0, 0xf080],
-};
+  HapiClz: isMainline(chip) ? [0xfab0, 0xf080] : undefined,
+});
 
 /** Entries that point to a table, by its offset in the ROM. */
 const TABLES: Record<string, [number, readonly number[]] | undefined> = {
@@ -47,7 +47,9 @@ export function romFunctions({ base }: Region): LinkerSymbol[] {
 }
 
 /** A stand-in for the boot ROM: its table of functions, and a stub for each. */
-export function buildRom(region: Region): Memory {
+export function buildRom(chip: ChipDescription): Memory {
+  const region = chip.memories.rom;
+  const thumb = codeFor(chip);
   const rom = new Memory('rom', region.base, new Uint8Array(region.size), false);
   for (const [index, { name, address }] of romFunctions(region).entries()) {
     const [offset, words] = TABLES[name] ?? [];
@@ -55,7 +57,7 @@ export function buildRom(region: Region): Memory {
     rom.write(region.base + TABLE_OFFSET + index * 4, target, 4);
     words?.forEach((word, i) => rom.write(target + 4 * i, word, 4));
     const wait = name.startsWith('HapiFlash') ? FLASH_LOOP : [];
-    const code = [...(CODE[name] ?? [BKPT | index]), ...wait, BX_LR];
+    const code = [...(thumb[name] ?? [BKPT | index]), ...wait, BX_LR];
     code.forEach((halfword, i) => rom.write(address + i * 2, halfword, 2));
   }
   return rom;

@@ -1,4 +1,5 @@
 import { type InterruptController, THREAD_PRIORITY } from '../../bus/interrupts.js';
+import { isMainline } from '../../peripherals/description.js';
 import { Unsupported } from './faults.js';
 import type { CorePort } from './port.js';
 import {
@@ -24,6 +25,14 @@ export const SPECIAL = {
   control: 20,
 } as const;
 
+const MAINLINE_ONLY: readonly number[] = [
+  SPECIAL.msplim,
+  SPECIAL.psplim,
+  SPECIAL.basepri,
+  SPECIAL.basepriMax,
+  SPECIAL.faultmask,
+];
+const NZCV = 0xf000_0000;
 const WITH_IPSR = 1;
 const WITHOUT_APSR = 4;
 const NON_SECURE = 0x80;
@@ -34,12 +43,14 @@ export class SpecialRegisters {
   private readonly interrupts: InterruptController;
   /** The bits of a priority that the chip implements. */
   private readonly priorityMask: number;
+  private readonly mainline: boolean;
 
   constructor(
     { interrupts, description }: Pick<CorePort, 'interrupts' | 'description'>,
     private readonly state: CoreState,
   ) {
     this.interrupts = interrupts;
+    this.mainline = isMainline(description);
     this.priorityMask = (0xff00 >> description.core.priorityBits) & 0xff;
   }
 
@@ -58,7 +69,8 @@ export class SpecialRegisters {
     const { state } = this;
     this.requireSecure(number);
     if (number < WITHOUT_APSR) {
-      state.setApsr(value, (parts & 2 ? APSR_FLAGS : 0) | (parts & 1 ? APSR_GE : 0));
+      const bits = (parts & 2 ? APSR_FLAGS : 0) | (parts & 1 ? APSR_GE : 0);
+      state.setApsr(value, this.mainline ? bits : bits & NZCV);
     } else if (state.privileged) {
       this.write(number, value);
     }
@@ -69,6 +81,11 @@ export class SpecialRegisters {
     if (!this.state.privileged) return;
     if (primask) this.write(SPECIAL.primask, value);
     if (faultmask) this.write(SPECIAL.faultmask, value);
+  }
+
+  /** One that the core lacks reads as 0 and ignores writes. */
+  has(number: number): boolean {
+    return this.mainline || !MAINLINE_ONLY.includes(number);
   }
 
   /** Whatever the privilege. */
@@ -97,6 +114,7 @@ export class SpecialRegisters {
 
   write(number: number, value: number): void {
     const { state, interrupts } = this;
+    if (!this.has(number)) return;
     const priority = value & this.priorityMask;
     switch (number) {
       case SPECIAL.msp:
@@ -109,7 +127,7 @@ export class SpecialRegisters {
         state.floatReady = false;
         return state.setMode(
           state.exception,
-          value & (CONTROL.nPRIV | CONTROL.SPSEL | FLOAT_CONTEXT),
+          value & (CONTROL.nPRIV | CONTROL.SPSEL | (this.mainline ? FLOAT_CONTEXT : 0)),
         );
       case SPECIAL.primask:
         state.primask = value & 1;
@@ -130,7 +148,7 @@ export class SpecialRegisters {
   }
 
   private requireSecure(number: number): void {
-    if (number < NON_SECURE) return;
+    if (number < NON_SECURE || !this.mainline) return;
     throw new Unsupported(
       'MRS or MSR of a Non-secure register belongs to TrustZone, and only the Secure state is modelled',
     );

@@ -1,7 +1,8 @@
 import { FIRST_INTERRUPT, type InterruptController } from '../../bus/interrupts.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
-import { CORE_EXCEPTION } from '../../peripherals/description.js';
+import { CORE_EXCEPTION, isMainline } from '../../peripherals/description.js';
 import type { Clock } from '../../scheduler/clock.js';
+import { ARMV6_M_REGISTERS, MAINLINE_ONLY } from './armv6-m-registers.js';
 import { type CpuFault, FAULT_CAUSES } from './faults.js';
 import type { Protection } from './grants.js';
 import { Mpu } from './mpu.js';
@@ -48,7 +49,10 @@ export class SystemControl {
   private readonly interrupts: InterruptController;
 
   constructor(
-    port: Pick<CorePort, 'scheduler' | 'interrupts' | 'power' | 'probe'>,
+    private readonly port: Pick<
+      CorePort,
+      'description' | 'scheduler' | 'interrupts' | 'power' | 'probe'
+    >,
     clock: Clock,
     private readonly state: CoreState,
     private readonly requestReset: () => void,
@@ -63,7 +67,9 @@ export class SystemControl {
       protect,
     });
     const recheckFloat = { write: () => void (state.floatReady = false) };
-    this.registers = new RegisterFile(SCS_REGISTERS, port.probe, {
+    const mainline = isMainline(port.description);
+    const table = { ...SCS_REGISTERS, ...(mainline ? {} : (ARMV6_M_REGISTERS as object)) };
+    this.registers = new RegisterFile(table, port.probe, {
       ...this.sysTick.hooks(),
       ...this.mpu.hooks(),
       ...this.nvicHooks(),
@@ -79,6 +85,7 @@ export class SystemControl {
       STIR: { write: (bits) => this.trigger(STIR.INTID.from(bits)) },
     });
     this.cells = this.registers.cells;
+    if (!mainline) this.registers.omit(MAINLINE_ONLY);
   }
 
   reset(): void {
@@ -128,11 +135,15 @@ export class SystemControl {
   }
 
   private priorityHooks(first: number): RegisterHooks {
-    const { interrupts } = this;
+    const { interrupts, port } = this;
     const bytes = [0, 1, 2, 3];
     return {
       value: () => bytes.reduce((all, i) => all + interrupts.priorities[first + i] * 256 ** i, 0),
       write(written, _, lanes) {
+        if (~lanes !== 0 && !isMainline(port.description))
+          port.probe.unmodelled(
+            'writing part of a word of priorities, which Armv6-M does not define,',
+          );
         for (const i of bytes) {
           if ((lanes >>> (i * 8)) & 1)
             interrupts.setPriority(first + i, (written >>> (i * 8)) & 0xff);
@@ -145,7 +156,9 @@ export class SystemControl {
     const { interrupts } = this;
     let value =
       ICSR.VECTACTIVE.of(this.state.exception) |
-      ICSR.RETTOBASE.of(interrupts.active.length > 1 ? 0 : 1) |
+      ICSR.RETTOBASE.of(
+        interrupts.active.length > 1 || !isMainline(this.port.description) ? 0 : 1,
+      ) |
       ICSR.VECTPENDING.of(interrupts.mostUrgent()) |
       ICSR.ISRPENDING.of(interrupts.pending.includes(1, FIRST_INTERRUPT) ? 1 : 0);
     for (const [exception, set] of PEND_BITS) value |= set.of(interrupts.pending[exception]);

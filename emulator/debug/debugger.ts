@@ -20,6 +20,8 @@ import { guestLineOf } from '../run/worker-line.js';
 const GRACE_MS = 2_000;
 
 export interface DebugOptions {
+  /** The model of every board's chip, such as `cc2340r5`. */
+  chip?: string;
   until?: Duration;
   seed?: number;
   strict?: boolean;
@@ -63,11 +65,12 @@ export class Debugger {
     private readonly options: DebugOptions,
   ) {
     const { port1, port2 } = new MessageChannel();
-    const { until, seed, strict, sanitize, allow, faults } = options;
+    const { chip, until, seed, strict, sanitize, allow, faults } = options;
     const workerData: WorkerSetup = {
       file,
       options: {
         until: until === undefined ? until : toNanoseconds(until),
+        chip,
         seed,
         strict,
         sanitize,

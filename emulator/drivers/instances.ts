@@ -1,3 +1,4 @@
+import { explainLack } from '../../peripherals/chips/list.js';
 import { currentKernel } from '../kernel/current.js';
 import {
   DRIVER_HANDLE_CLOSED,
@@ -113,6 +114,8 @@ export class Instances<Instance extends object, Handle extends object> {
     const [handle, unit] = [state.table[index], state.units[index]];
     const block = blocks[unit] ?? blocks[0];
     const kernel = enterDriver(`${prefix}_open`, block);
+    const lack = explainLack(kernel.chip, block);
+    if (lack) throw new RangeError(`${prefix}_open failed: ${lack}`);
     const probe = kernel.probe(block);
     if (!state.initialised) {
       const message = `${prefix}_open ${this.needsInit ? 'fails' : 'came'} before ${prefix}_init; call that once at start-up`;

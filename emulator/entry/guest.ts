@@ -1,4 +1,4 @@
-export { EXCEPTION, BASE } from '../../peripherals/chips/cc2745r10.js';
+export { EXCEPTION, BASE } from '../kernel/api/chip.js';
 export * from '../kernel/api/access.js';
 export * from '../kernel/api/handlers.js';
 export * from '../kernel/api/memory.js';

@@ -90,9 +90,9 @@ export const voltage = (min = -Infinity, max = Infinity): Field<number> =>
     (value) => within(parse.parseVoltage(value), min, max),
   );
 
-export const pin = (): Field<number> =>
-  scalar(`a pin from dio0 to dio${HIGHEST_PIN}`, NUMBER_OR_TEXT, (value) =>
-    within(parse.parsePin(value), 0, HIGHEST_PIN),
+export const pin = (highest = HIGHEST_PIN): Field<number> =>
+  scalar(`a pin from dio0 to dio${highest}`, NUMBER_OR_TEXT, (value) =>
+    within(parse.parsePin(value), 0, highest),
   );
 
 export const bytes = (max = 0xff): Field<number[]> =>

@@ -5,7 +5,7 @@ import { Line } from '../../bus/line.js';
 import { Memory } from '../../bus/memory.js';
 import type { Observatory, Probe } from '../../bus/probe.js';
 import type { Block, ChipFrame, ChipModel } from '../../peripherals/block.js';
-import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
+import { DEFAULT_CHIP, explainForeign } from '../../peripherals/chips/list.js';
 import { explainUnmapped } from '../../peripherals/description.js';
 import type { Control } from '../../peripherals/devices/device.js';
 import type { Shape, ValuesOf } from '../../peripherals/fields.js';
@@ -17,7 +17,7 @@ import type { Air } from '../../peripherals/radio/air.js';
 import type { Random } from '../../scheduler/random.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { US } from '../../scheduler/time.js';
-import { FIELD_KIT } from '../input/field-kit.js';
+import { declaredShape } from '../input/field-kit.js';
 import type * as f from '../input/fields.js';
 import type { Hardware } from '../kernel/kernel.js';
 import type { RunControl } from '../../bus/run-control.js';
@@ -44,10 +44,7 @@ const DEFAULT_INJECTED_LATENCY = 500 * US;
 
 /** The keys of a scenario's `chip` section, from every block. */
 export function chipShape(model: ChipModel = DEFAULT_CHIP): f.Shape {
-  return Object.assign(
-    {},
-    ...model.blocks.map((block) => block.options?.(FIELD_KIT, model)),
-  ) as f.Shape;
+  return Object.assign({}, ...model.blocks.map((block) => declaredShape(block, model))) as f.Shape;
 }
 
 /** One chip, built from its description. */
@@ -56,10 +53,14 @@ export class Chip implements ChipFrame, Hardware {
   readonly observatory: Observatory;
   readonly control: RunControl;
   readonly random: Random;
-  readonly bus = new Bus((address) => explainUnmapped(this.description, address), missingFeatureAt);
+  readonly bus = new Bus(
+    (address) =>
+      explainUnmapped(this.description, address) ?? explainForeign(this.description, address),
+    missingFeatureAt,
+  );
   readonly air: Air;
   readonly cryptography = CRYPTOGRAPHY;
-  readonly interrupts = new InterruptController();
+  readonly interrupts: InterruptController;
   readonly flash: Memory;
   readonly ram: Memory;
   readonly standby = new Line();
@@ -81,6 +82,7 @@ export class Chip implements ChipFrame, Hardware {
     readonly description: ChipModel = DEFAULT_CHIP,
   ) {
     const { flash, sram } = description.memories;
+    this.interrupts = new InterruptController(description.core.priorityBits);
     this.scheduler = port.scheduler;
     this.observatory = port.observatory;
     this.control = port.control;
@@ -128,7 +130,9 @@ export class Chip implements ChipFrame, Hardware {
   }
 
   mount(name: string, model: Peripheral, interrupt = name): void {
-    const { base, clockGates, exceptions } = this.description;
+    const { base, clockGates, exceptions, absentRegisters } = this.description;
+    const absent = absentRegisters?.[name];
+    if (absent) model.registers.omit(absent);
     const gate = name in clockGates ? this.gate(name) : undefined;
     this.map(name, base[name], model, { gate, exception: exceptions[interrupt] });
   }
@@ -169,6 +173,9 @@ export class Chip implements ChipFrame, Hardware {
   }
 
   pinLevel(pin: number): 0 | 1 {
+    const { name, pins } = this.description;
+    if (pin >= pins.count)
+      throw new RangeError(`the last pin of the ${name} is dio${pins.count - 1}`);
     return this.get(GPIO).ioc.pin(pin).level;
   }
 

@@ -43,7 +43,7 @@ export function connectConsoles(chip: Chip, core: Core, images: readonly Image[]
 
 function connectTiLog(chip: Chip, image: Image): void {
   const logSections = ['.log_ptr', '.log_data'].flatMap((name) => image.section?.(name) ?? []);
-  if (logSections.length === 0) return;
+  if (logSections.length === 0 || !chip.description.blocks.includes(ITM)) return;
   const { viewer } = chip.get(ITM);
   const log = new TiLog([...logSections, ...image.segments], (line) => viewer.printLine(line));
   viewer.decoder = (port, value, size) => log.take(port, value, size);

@@ -1,7 +1,7 @@
 import { qualify } from '../../bus/diagnostic-log.js';
 import { hex } from '../../bus/format.js';
 import type { Inspection } from '../../peripherals/devices/device.js';
-import { exceptionName } from '../../peripherals/description.js';
+import { exceptionName, isMainline } from '../../peripherals/description.js';
 import { FLASH } from '../../peripherals/flash/block.js';
 import { POWER } from '../../peripherals/power/block.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
@@ -24,6 +24,7 @@ import { Symbols } from '../formats/image/symbols.js';
 import { InputError } from '../input/input-error.js';
 import type { Chip } from './chip.js';
 import { connectConsoles, connectTrace } from './firmware-output.js';
+import { checkImagesFit } from './image-fit.js';
 import { findVectorTable, mergeSymbols, type NamedImage, program } from './program.js';
 
 /**
@@ -44,7 +45,7 @@ const ACTIVITIES: Record<Activity, string> = {
   reset: 'is in reset',
 };
 
-/** A compiled program on a board's Cortex-M33. Timers drive the core, so the run loop need not. */
+/** A compiled program on a board's core. Timers drive the core, so the run loop need not. */
 export class Firmware {
   readonly core: Core;
   readonly effort = undefined;
@@ -62,6 +63,7 @@ export class Firmware {
       throw new InputError(`${file}: at most ${CORES_LIMIT} boards can run firmware`);
     }
     coreCounts.set(chip.scheduler, phase + 1);
+    checkImagesFit(chip, images);
     program(chip, images);
     const vectorTable = findVectorTable(chip, images);
     if (typeof vectorTable === 'string') {
@@ -72,14 +74,16 @@ export class Firmware {
     const symbols = new Symbols(image, romFunctions(memories.rom));
     const core = new Core(corePort(chip), new CoreClock(phase, clocks.cpu), symbols);
     this.core = core;
-    chip.bus.mapMemory(buildRom(memories.rom));
+    chip.bus.mapMemory(buildRom(chip.description));
     chip.summaries.push(() => core.faults.summary());
     chip.map('cpu', SCS_BASE, {
       registers: core.system.registers,
       reset: () => core.system.reset(),
       inspect: () => this.inspect(),
     });
-    chip.map('dwt', DWT_BASE, new Dwt(chip.probe('dwt'), core.pace, connectTrace(chip, core)));
+    if (isMainline(chip.description)) {
+      chip.map('dwt', DWT_BASE, new Dwt(chip.probe('dwt'), core.pace, connectTrace(chip, core)));
+    }
     chip.observatory.locators.set(chip.name, (block) =>
       symbols.describe((block !== 'cpu' && core.memory.lastUses.get(block)) || core.state.pc),
     );
@@ -153,8 +157,10 @@ export class Firmware {
     return {
       at: core.symbols.describe(core.state.pc),
       ...Object.fromEntries(shown.map(({ name, read }) => [name, hex(read(), 8)])),
-      fpscr: hex(core.fpu.fpscr, 8),
-      's0 to s31': Array.from(core.state.s, valueOf).join(' '),
+      ...(core.port.description.core.fpu && {
+        fpscr: hex(core.fpu.fpscr, 8),
+        's0 to s31': Array.from(core.state.s, valueOf).join(' '),
+      }),
     };
   }
 }

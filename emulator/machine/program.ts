@@ -6,8 +6,6 @@ import type { Image, Segment } from '../formats/image/image.js';
 import { InputError } from '../input/input-error.js';
 import type { Chip } from './chip.js';
 
-/** The sector of flash that holds the security configuration, by its distance from CCFG. */
-const SCFG = { offset: 0x2_0000, size: 0x400 };
 /** Where in CCFG the boot ROM finds the vector tables of a boot loader and of the application. */
 const BOOT_LOADER_POINTER = 0;
 const APPLICATION_POINTER = 8;
@@ -22,9 +20,9 @@ type Piece = Segment & { readonly file: string };
 /** Programs the chip as a probe does: it erases only the sectors that the images touch. */
 export function program(chip: Chip, images: readonly NamedImage[]): void {
   const { bus, flash, description } = chip;
-  const scfgBase = description.memories.ccfg.base + SCFG.offset;
-  if (!bus.memoryAt(scfgBase)) {
-    bus.mapMemory(new Memory('scfg', scfgBase, new Uint8Array(SCFG.size).fill(ERASED), false));
+  const { scfg } = description.memories;
+  if (scfg && !bus.memoryAt(scfg.base)) {
+    bus.mapMemory(new Memory('scfg', scfg.base, new Uint8Array(scfg.size).fill(ERASED), false));
   }
   const pieces = images.flatMap(({ file, image }) => {
     if (image.segments.length === 0) throw new InputError(`${file}: it holds nothing to load`);

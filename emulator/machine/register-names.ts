@@ -48,7 +48,9 @@ export function findRegister(chip: Chip, name: string, asker: Source = ARGUMENTS
   const cell = pick(
     `register of ${block.name}`,
     registerName,
-    withAliases(chip, block.name, block.registers.cells),
+    withAliases(chip, block.name, block.registers.cells).filter(
+      ([, { register }]) => register.name in block.registers.table,
+    ),
   );
   const { offset, fields } = cell.register;
   const field =

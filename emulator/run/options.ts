@@ -6,6 +6,8 @@ export const DEFAULT_TIMEOUT = 60 * SECOND;
 
 /** These override the scenario. Times are in ns. */
 export interface SessionOptions {
+  /** The model of every board's chip. */
+  chip?: string;
   until?: number;
   /** On the host's clock; Infinity for none. */
   timeout?: number;

@@ -73,7 +73,13 @@ export class Session {
         options.stdout ??
         ((data) => printed.push(typeof data === 'string' ? data : decoder.write(data))),
     };
-    const machine = await buildMachine(scenario, input.source, machineOptions, entryPoints);
+    const machine = await buildMachine(
+      scenario,
+      input.source,
+      machineOptions,
+      entryPoints,
+      options.chip,
+    );
     const session = new Session(machine, scenario, input, options, printed);
     session.judges = await installChecks(session, options);
     for (const observe of observers) await observe(session, options);

@@ -48,6 +48,8 @@ export interface Scenario extends BoardSpec {
 export interface SimulationOptions {
   /** What the paths in a scenario object are relative to. The default is the working folder. */
   folder?: string;
+  /** The model of every board's chip, such as `cc2340r5`. */
+  chip?: string;
   until?: Duration;
   /** The wall-clock limit; Infinity for none. */
   timeout?: Duration;

@@ -2,7 +2,7 @@ import { qualify } from '../../bus/diagnostic-log.js';
 import { BOARD } from '../../peripherals/board/board.js';
 import type { Wiring } from '../../peripherals/board/wiring.js';
 import type { DeviceType } from '../../peripherals/board/device-type.js';
-import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
+import { DEFAULT_CHIP, explainLack } from '../../peripherals/chips/list.js';
 import type { ChipDescription } from '../../peripherals/description.js';
 import type { Chip } from '../machine/chip.js';
 import type { Machine } from '../machine/machine.js';
@@ -82,6 +82,8 @@ export async function attachDevice(
   loadModule: ModuleLoader,
 ): Promise<void> {
   const { type, bus } = findDeviceType(entry, source);
+  const lack = explainLack(chip.description, bus);
+  if (lack) source.at('bus' in entry ? 'bus' : 'type').reject(lack);
   const options = source.parse(f.struct(deviceShape(type, chip.description)), entry);
   const taken = (name: string): boolean => machine.devices.has(qualify(chip.name, name));
   let name = options.name ?? type.type;
@@ -151,7 +153,9 @@ export function attachLink(machine: Machine, entry: Entry, source: Source): Link
     const [, board, port] =
       /^(.+)\.(\w+)$/.exec(text.trim()) ??
       at.at(index).reject(`expected board.port, got "${text}"`);
-    return { chip: machine.board(board, at.at(index)).chip, port: port.toLowerCase() };
+    const { chip } = machine.board(board, at.at(index));
+    const lack = explainLack(chip.description, port.toLowerCase());
+    return lack ? at.at(index).reject(lack) : { chip, port: port.toLowerCase() };
   });
   const kinds = new Set(ends.map(({ port }) => port.replace(/\d+$/, '')));
   if (kinds.size > 1) at.reject(`${ports.join(' and ')} are not the same kind of port`);

@@ -4,6 +4,7 @@ import type { Software } from '../machine/software.js';
 import { Kernel } from '../kernel/kernel.js';
 import { Machine, type MachineOptions } from '../machine/machine.js';
 import { attachDevice, attachDevices, attachLink, checkName } from './attach.js';
+import { parseChipSection } from './chip-section.js';
 import { attachPeripheral } from './custom-peripheral.js';
 import { firmwareFiles, loadFlashImage } from './firmware-files.js';
 import type { LinkEnd } from './links.js';
@@ -56,12 +57,14 @@ export async function buildMachine(
   source: Source,
   options: MachineOptions,
   entryPoints: EntryPoints,
+  chosenChip?: string,
 ): Promise<Machine> {
   const loadModule: ModuleLoader = (file) => loadUserModule(file, entryPoints);
   const plans = planBoards(scenario, source);
   const machine = new Machine(options, plans.length);
   for (const plan of plans) {
-    const chip = new Chip(machine, plan.name, plan.board.chip);
+    const section = parseChipSection(plan.board.chip, plan.source.at('chip'), chosenChip);
+    const chip = new Chip(machine, plan.name, section.options, section.model);
     loadFlashImage(chip, plan.source.at('chip', 'flash'), machine.writesFiles);
     for (const [index, entry] of plan.board.peripherals.entries()) {
       await attachPeripheral(chip, entry, plan.source.at('peripherals', index), loadModule);
@@ -116,7 +119,9 @@ async function loadSoftware(
   }
   if (!guest) source.reject('it needs a guest (a TypeScript file) or firmware (an ELF file)');
   const main =
-    typeof guest === 'string' ? await loadGuestModule(source.path(guest), entryPoints) : guest;
+    typeof guest === 'string'
+      ? await loadGuestModule(source.path(guest), entryPoints, chip.description)
+      : guest;
   return new Kernel(chip, main, installPolicy);
 }
 

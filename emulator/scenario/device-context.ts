@@ -11,7 +11,7 @@ import {
   readingField,
   ReadingOption,
 } from '../../peripherals/board/reading.js';
-import { FIELD_KIT } from '../input/field-kit.js';
+import { fieldKit } from '../input/field-kit.js';
 import type { Field } from '../input/fields.js';
 import { InputError } from '../input/input-error.js';
 import type { Source } from '../input/source.js';
@@ -50,7 +50,7 @@ export function deviceContext<Options>(
     } = range;
     const given = (options as UserOptions)[key];
     const field = (): Field<ReadingOption> =>
-      readingField(FIELD_KIT, min, max, fallback, '') as Field<ReadingOption>;
+      readingField(fieldKit(site.chip.description), min, max, fallback, '') as Field<ReadingOption>;
     return new FollowedReading(
       given instanceof ReadingOption ? given : at(key).parse(field(), given),
       {
@@ -83,10 +83,11 @@ export function deviceContext<Options>(
     onFinish,
     storing: (what, duration) => probe.storing(what, requireTime('storing', duration)),
     summarize: (lines) => void chip.summaries.push(lines),
-    parse: (key, field, value) => at(key).parse(field(FIELD_KIT) as Field<never>, value),
+    parse: (key, field, value) =>
+      at(key).parse(field(fieldKit(site.chip.description)) as Field<never>, value),
     read(field, value) {
       try {
-        return optionsAt.parse(field(FIELD_KIT) as Field<never>, value);
+        return optionsAt.parse(field(fieldKit(site.chip.description)) as Field<never>, value);
       } catch (error) {
         if (error instanceof InputError) return undefined;
         throw error;

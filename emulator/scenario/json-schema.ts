@@ -1,7 +1,9 @@
 import * as z from 'zod/mini';
 import type { DeviceType } from '../../peripherals/board/device-type.js';
+import { CHIPS } from '../../peripherals/chips/list.js';
 import { deviceShape, linkShape } from './attach.js';
 import { DEVICE_TYPES } from './catalogue.js';
+import { chipSectionShape } from './chip-section.js';
 import { LINK_TYPES } from './links.js';
 import { type Field, type Shape, struct } from '../input/fields.js';
 import { scenarioField } from './schema.js';
@@ -52,7 +54,10 @@ export function scenarioJsonSchema(): JsonSchema {
   const schema = toJsonSchema(scenarioField());
   const top = schema.properties as Record<string, JsonSchema>;
   const board = (top.boards.additionalProperties as JsonSchema).properties as typeof top;
-  const chip = top.chip;
+  const chip = {
+    description: top.chip.description,
+    anyOf: CHIPS.map((model) => toJsonSchema(struct(chipSectionShape(model)))),
+  };
   for (const keys of [top, board]) {
     keys.devices.items = { $ref: '#/definitions/device' };
     keys.chip = { $ref: '#/definitions/chip' };

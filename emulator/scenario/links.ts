@@ -3,6 +3,7 @@ import { carryBuses } from '../../peripherals/board/linked-pins.js';
 import { I2C_BUSES } from '../../peripherals/board/i2c-socket.js';
 import { selectByPin, spiOf } from '../../peripherals/board/spi-socket.js';
 import { GPIO } from '../../peripherals/gpio/block.js';
+import type { Pin } from '../../peripherals/gpio/pin.js';
 import { I2C } from '../../peripherals/i2c/block.js';
 import { SPI_BUSES } from '../../peripherals/spi/block.js';
 import { UART, UART_NAMES, type UartName } from '../../peripherals/uart/block.js';
@@ -29,6 +30,10 @@ export interface LinkType<Options extends f.Shape = f.Shape> {
 
 function defineLinkType<Options extends f.Shape>(type: LinkType<Options>): LinkType {
   return type;
+}
+
+function pinOf(chip: Chip, pin: unknown, source: Source): Pin {
+  return chip.get(GPIO).ioc.pin(source.parse(f.pin(chip.description.pins.count - 1), pin));
 }
 
 const I2C_LINK = defineLinkType({
@@ -72,7 +77,7 @@ const SPI_LINK = defineLinkType({
         source
           .at('cs', board)
           .reject(`it is not one of the other boards; ${suggest(board, names)}`);
-      selectByPin(wire, spi.target, ends[0].chip, ends[0].chip.get(GPIO).ioc.pin(pin));
+      selectByPin(wire, spi.target, ends[0].chip, pinOf(ends[0].chip, pin, source.at('cs', board)));
     }
   },
 });
@@ -105,7 +110,7 @@ const WIRE = defineLinkType({
   connect(ends, { pull }, source) {
     const pins = ends.map(({ chip, port }, index) => ({
       chip,
-      pin: source.at('connect', index).parse(f.pin(), port),
+      pin: source.at('connect', index).parse(f.pin(chip.description.pins.count - 1), port),
     }));
     const [first, ...others] = pins.map(({ chip, pin }, index) =>
       chip.get(BOARD).net(pin, (why) => source.at('connect', index).reject(why)),

@@ -5,7 +5,6 @@ import { goldenField } from '../checks/golden/fields.js';
 import * as f from '../input/fields.js';
 import { sweepField } from '../checks/sweep/fields.js';
 import { stepField } from '../checks/steps.js';
-import { chipShape } from '../machine/chip.js';
 import { firmwareField } from './firmware-files.js';
 
 export const SCENARIO_VERSION = 1;
@@ -33,7 +32,7 @@ const boardShape = () => ({
     f.lazy(firmwareField),
     'An ELF, Intel HEX or .bin image, or a list of them such as a boot loader and its application.',
   ),
-  chip: f.withDefault(f.struct(chipShape()), {}, 'Properties of this chip and its board.'),
+  chip: f.withDefault(f.map(f.anything()), {}, 'Properties of this chip and its board.'),
   devices: f.withDefault(f.list(f.map(f.anything())), [], 'What is wired to the board.'),
   peripherals: f.withDefault(f.list(f.lazy(peripheralField)), [], 'On-chip blocks of your own.'),
 });

@@ -9,10 +9,10 @@ import { GPIO } from '../gpio/block.js';
 import { SYSTEM } from '../system/block.js';
 
 /** The factory measures each chip's errors, and stores what undoes them. */
-function writeTrims(fcfg: Memory, { gain, offset }: AdcTraits): void {
+function writeTrims(fcfg: Memory, at: number, { gain, offset }: AdcTraits): void {
   ADC_REFERENCES.forEach((_, index) => {
-    fcfg.write(ADC_TRIMS.offsets + index, -offset & 0xff, 1);
-    fcfg.write(ADC_TRIMS.gains + 2 * index, Math.round(ADC_TRIMS.unityGain / gain), 2);
+    fcfg.write(at + ADC_TRIMS.offsets + index, -offset & 0xff, 1);
+    fcfg.write(at + ADC_TRIMS.gains + 2 * index, Math.round(ADC_TRIMS.unityGain / gain), 2);
   });
 }
 
@@ -69,7 +69,7 @@ export const ADC = defineBlock({
     });
     chip.mount('adc', adc);
     chip.onFinish(() => adc.reportIgnoredStart());
-    writeTrims(fcfg, options);
+    writeTrims(fcfg, fcfg.base + chip.description.adcTrims, options);
     chip.summaries.push(() => (adc.conversions > 0 ? [`adc: ${adc.conversions} samples`] : []));
     return { inputs, converter };
   },

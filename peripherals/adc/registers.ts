@@ -14,12 +14,12 @@ export const INTERNAL_REFERENCE_VOLTS = [2.5, 1.4];
 
 export const ADC_REFERENCES = ['vdds', 'external', '2.5V', '1.4V'] as const;
 
-/** Factory trims in FCFG, each in the order of the references. */
+/** Factory trims, from a chip's `adcTrims` on, each in the order of the references. */
 export const ADC_TRIMS = {
   /** Four signed bytes. */
-  offsets: 0x4e00_0344,
+  offsets: 0,
   /** Four half-words. */
-  gains: 0x4e00_0348,
+  gains: 4,
   unityGain: 0x8000,
 } as const;
 

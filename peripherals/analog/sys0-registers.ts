@@ -1,10 +1,20 @@
 import { defineRegisters, ro, rw, unmodelled, wo } from '../../bus/registers.js';
+import type { PinDescription } from '../description.js';
 
 export const UNLOCK_KEY = 0xc5af_6927;
 
-/** LPCMPCFG.PSEL, LPCMPCFG.NSEL and LPCMPCFG.DIV, by what they select. */
-export const POSITIVE_INPUT = { dio19: 1, dio20: 2, dio21: 3, vdds: 8 } as const;
-export const NEGATIVE_INPUT = { dio20: 1, dio21: 2, vdds: 3, vddd: 4 } as const;
+export type ComparatorInputs = Record<'positive' | 'negative', Record<string, number>>;
+
+/** LPCMPCFG.PSEL and LPCMPCFG.NSEL, by what they select. */
+export function comparatorInputs({ comparator }: PinDescription): ComparatorInputs {
+  const [a1, a2, a3] = comparator.map((pin) => `dio${pin}`);
+  return {
+    positive: { [a1]: 1, [a2]: 2, [a3]: 3, vdds: 8 },
+    negative: { [a2]: 1, [a3]: 2, vdds: 3, vddd: 4 },
+  };
+}
+
+/** By the value of LPCMPCFG.DIV. */
 export const DIVIDERS = ['1/1', '3/4', '1/2', '1/3', '1/4'] as const;
 
 const trim = { about: 'Factory trims; stored only', fields: { VAL: rw(0, 32) } };

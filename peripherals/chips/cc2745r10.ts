@@ -105,12 +105,14 @@ export const CC2745R10: ChipModel = {
   core: { name: 'CM33', priorityBits: 4, fpu: true },
   clocks: { cpu: 96_000_000, peripheral: 48_000_000 },
   identity: { offset: 96, partId: 0xe8_af23 },
+  adcTrims: 0x344,
   memories: {
     flash: { base: 0x0000_0000, size: 0x10_0000 },
     sram: { base: 0x2000_0000, size: 0x2_8800 },
     rom: { base: 0x0f00_0000, size: 0x400 },
     fcfg: { base: 0x4e00_0000, size: 0x400 },
     ccfg: { base: 0x4e02_0000, size: 0x800 },
+    scfg: { base: 0x4e04_0000, size: 0x400 },
   },
   flash: { sectorSize: 0x800, banks: 2 },
   blocks: [
@@ -217,6 +219,7 @@ export const CC2745R10: ChipModel = {
       lgpt3_c2n: { 7: 4 },
     },
     analogInputs: { 17: 8, 18: 7, 19: 6, 20: 5, 21: 4, 22: 3, 27: 1, 28: 0 },
+    comparator: [19, 20, 21],
     board: {
       i2c0_scl: 27,
       i2c0_sda: 28,

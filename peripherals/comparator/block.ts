@@ -1,20 +1,21 @@
 import { Sys0 } from '../analog/sys0.js';
-import { DIVIDERS } from '../analog/sys0-registers.js';
+import { comparatorInputs, DIVIDERS } from '../analog/sys0-registers.js';
 import { ADC } from '../adc/block.js';
 import { defineBlock } from '../block.js';
+import { SYSTEM } from '../system/block.js';
 
 /** SYS0: the comparator, and the trim that it holds for the ADC. */
 export const COMPARATOR = defineBlock({
-  options: (f) => ({
+  options: (f, { pins }) => ({
     comparator: f.withDefault(
       f.struct({
         positive: f.withDefault(
-          f.oneOf('dio19', 'dio20', 'dio21', 'vdds'),
-          'dio19',
+          f.oneOf(...Object.keys(comparatorInputs(pins).positive)),
+          `dio${pins.comparator[0]}`,
           'The positive input.',
         ),
         negative: f.withDefault(
-          f.oneOf('dio20', 'dio21', 'vdds', 'vddd'),
+          f.oneOf(...Object.keys(comparatorInputs(pins).negative)),
           'vdds',
           'The negative input.',
         ),
@@ -28,11 +29,12 @@ export const COMPARATOR = defineBlock({
   install(chip) {
     const { scheduler, standby } = chip;
     const { inputs, converter } = chip.get(ADC);
-    const irq = chip.irq('comparator');
+    const irq = chip.get(SYSTEM).fabric.event('comparator');
+    const choices = comparatorInputs(chip.description.pins);
     const sys0 = new Sys0({
       scheduler,
       probe: chip.probe('sys0'),
-      comparator: { scheduler, probe: chip.probe('comparator'), inputs, irq, standby },
+      comparator: { scheduler, probe: chip.probe('comparator'), inputs, choices, irq, standby },
       setAdcOffsetTrim: (offset) => (converter.offsetTrim = offset),
     });
     chip.mount('sys0', sys0, 'comparator');

@@ -4,7 +4,7 @@ import type { RegisterCell } from '../../bus/register-file.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 import { Mix } from '../analog/crossing.js';
 import { type AnalogInputs, formatVolts } from '../analog/inputs.js';
-import { NEGATIVE_INPUT, POSITIVE_INPUT, SYS0_REGISTERS } from '../analog/sys0-registers.js';
+import { type ComparatorInputs, SYS0_REGISTERS } from '../analog/sys0-registers.js';
 import { constant, type Waveform } from '../analog/waveforms.js';
 import type { Inspection } from '../devices/device.js';
 
@@ -19,6 +19,7 @@ export interface ComparatorPort {
   scheduler: Scheduler;
   probe: Probe;
   inputs: AnalogInputs;
+  choices: ComparatorInputs;
   irq: Line;
   standby: Line;
 }
@@ -69,8 +70,8 @@ export class Comparator {
     const { config } = this;
     const ratio = RATIOS[config.get(DIV)];
     return [
-      this.terminal(POSITIVE_INPUT, config.get(PSEL), config.has(DIVPATH) ? ratio : 1),
-      this.terminal(NEGATIVE_INPUT, config.get(NSEL), config.has(DIVPATH) ? 1 : ratio),
+      this.terminal(this.port.choices.positive, config.get(PSEL), config.has(DIVPATH) ? ratio : 1),
+      this.terminal(this.port.choices.negative, config.get(NSEL), config.has(DIVPATH) ? 1 : ratio),
     ];
   }
 

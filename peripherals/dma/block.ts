@@ -10,6 +10,7 @@ export const DMA = defineBlock({
     const gate = chip.gate('dma');
     const dma = new Dma({
       clockHz: clocks.cpu,
+      channels: events.dmaChannels.length,
       triggers: events.dmaTriggers,
       scheduler: chip.scheduler,
       probe: chip.probe('dma'),

@@ -13,14 +13,13 @@ import type { Inspection } from '../devices/device.js';
 import { Cycle, type DmaWatcher, Run } from './cycle.js';
 import { DMA_BAD_CONTROL, DMA_BUS_ERROR, DMA_CLOCK_STOPPED } from './diagnostics.js';
 import {
-  DMA_ALTERNATE_OFFSET,
-  DMA_CHANNELS,
+  alternateOffset,
   DMA_ENTRY,
   DMA_MODE,
-  DMA_REGISTERS,
+  type DMA_REGISTERS,
+  dmaRegisters,
 } from './registers.js';
 
-const ALL_CHANNELS = (1 << DMA_CHANNELS) - 1;
 /** Estimates, for transfers that no peripheral paces. */
 const CYCLES_PER_BURST = 8;
 const CYCLES_PER_ITEM = 2;
@@ -29,6 +28,7 @@ const BURSTS_PER_INSTANT = 8192;
 
 interface DmaWiring {
   clockHz: number;
+  channels: number;
   triggers: EventRoutes['dmaTriggers'];
   scheduler: Scheduler;
   probe: Probe;
@@ -70,7 +70,8 @@ export class Dma {
   private serving = false;
 
   private readonly requesters: Requester[] = [];
-  private readonly routes = new Array<Requester | undefined>(DMA_CHANNELS).fill(undefined);
+  private readonly routes: (Requester | undefined)[];
+  private readonly allChannels: number;
   private readonly cycle = new Cycle();
   private readonly clock: Clock;
   private readonly burstTimer: Timer;
@@ -79,18 +80,21 @@ export class Dma {
   private readonly readWord = (address: number): number => this.wiring.bus.read(address, 4);
 
   constructor(private readonly wiring: DmaWiring) {
-    const { scheduler, probe, gate, standby } = wiring;
-    this.registers = new RegisterFile(DMA_REGISTERS, probe, this.hooks());
+    const { scheduler, probe, gate, standby, channels } = wiring;
+    const table = dmaRegisters(channels);
+    this.allChannels = (1 << channels) - 1;
+    this.routes = new Array<Requester | undefined>(channels).fill(undefined);
+    this.registers = new RegisterFile(table, probe, this.hooks(table));
     this.clock = new Clock(wiring.clockHz);
     this.burstTimer = scheduler.timer('dma burst', () => this.finishTimedBurst());
-    this.stallTimer = scheduler.timer('dma stall', () => this.resume(ALL_CHANNELS));
+    this.stallTimer = scheduler.timer('dma stall', () => this.resume(this.allChannels));
     this.faults = probe.faultSite(['dma-stall'], ({ duration = DEFAULT_STALL }) =>
-      this.reprogram(ALL_CHANNELS, () => this.stallTimer.after(duration)),
+      this.reprogram(this.allChannels, () => this.stallTimer.after(duration)),
     );
     for (const line of [gate, standby]) {
       line.watch((level) => {
         if (level === (line === standby)) this.reportStopped();
-        if (this.flags.enabled !== 0) this.reprogram(ALL_CHANNELS, () => undefined);
+        if (this.flags.enabled !== 0) this.reprogram(this.allChannels, () => undefined);
       });
     }
   }
@@ -155,7 +159,7 @@ export class Dma {
   reset(): void {
     this.burstTimer.cancel();
     this.stallTimer.cancel();
-    this.reprogram(ALL_CHANNELS, () => {
+    this.reprogram(this.allChannels, () => {
       for (const name of Object.keys(this.flags) as ChannelFlags[]) this.flags[name] = 0;
       this.masterEnabled = false;
       this.table = this.doneMask = this.finished = 0;
@@ -173,7 +177,7 @@ export class Dma {
 
   inspect(): Inspection {
     const channels: Inspection = {};
-    for (let channel = 0; channel < DMA_CHANNELS; channel++) {
+    for (let channel = 0; channel < this.wiring.channels; channel++) {
       if (!this.has('enabled', channel)) continue;
       channels[channel] = {
         trigger: this.routes[channel]?.trigger ?? 'software or event',
@@ -186,15 +190,16 @@ export class Dma {
 
   // Registers.
 
-  private hooks(): { [Name in keyof typeof DMA_REGISTERS]?: RegisterHooks } {
-    const { STATUS, CFG, CTRL } = DMA_REGISTERS;
+  private hooks({ STATUS, CFG, CTRL }: typeof DMA_REGISTERS): {
+    [Name in keyof typeof DMA_REGISTERS]?: RegisterHooks;
+  } {
     const settled = (value: () => number): RegisterHooks => ({
       value,
       read: () => (this.settle(), value()),
     });
     const setter = (name: ChannelFlags): RegisterHooks => ({
       ...settled(() => this.flags[name]),
-      write: (bits) => this.reprogram(bits, () => (this.flags[name] |= bits & ALL_CHANNELS)),
+      write: (bits) => this.reprogram(bits, () => (this.flags[name] |= bits & this.allChannels)),
     });
     const clearer = (name: ChannelFlags): RegisterHooks => ({
       write: (bits) => this.reprogram(bits, () => (this.flags[name] &= ~bits)),
@@ -204,15 +209,18 @@ export class Dma {
       STATUS: { value: () => STATUS.reset | STATUS.STATE.of(state()) | Number(this.masterEnabled) },
       CFG: {
         write: (bits) =>
-          this.reprogram(ALL_CHANNELS, () => (this.masterEnabled = !!CFG.MASTERENABLE.from(bits))),
+          this.reprogram(
+            this.allChannels,
+            () => (this.masterEnabled = !!CFG.MASTERENABLE.from(bits)),
+          ),
       },
       CTRL: {
         write: () =>
-          this.reprogram(ALL_CHANNELS, () => {
+          this.reprogram(this.allChannels, () => {
             this.table = (this.registers.cells.CTRL.value & CTRL.BASEPTR.mask) >>> 0;
           }),
       },
-      ALTCTRL: { value: () => this.table + DMA_ALTERNATE_OFFSET },
+      ALTCTRL: { value: () => this.table + alternateOffset(this.wiring.channels) },
       SOFTREQ: { write: (bits) => this.reprogram(bits, () => (this.latched |= bits)) },
       SETBURST: setter('burstOnly'),
       CLEARBURST: clearer('burstOnly'),
@@ -221,8 +229,8 @@ export class Dma {
       SETCHANNELEN: {
         ...setter('enabled'),
         write: (bits) => {
-          if ((bits & ALL_CHANNELS & ~this.flags.enabled) !== 0) this.faults.beginTransfer();
-          this.reprogram(bits, () => (this.flags.enabled |= bits & ALL_CHANNELS));
+          if ((bits & this.allChannels & ~this.flags.enabled) !== 0) this.faults.beginTransfer();
+          this.reprogram(bits, () => (this.flags.enabled |= bits & this.allChannels));
         },
       },
       CLEARCHANNELEN: clearer('enabled'),
@@ -282,7 +290,7 @@ export class Dma {
 
   private resume(channels: number): void {
     // All runs are void before any peripheral hears of it, since one may own two of them.
-    const affected = channels & ALL_CHANNELS;
+    const affected = channels & this.allChannels;
     for (let rest = affected; rest !== 0; rest &= rest - 1) {
       const requester = this.routes[lowestBit(rest)];
       if (requester !== undefined) requester.run = undefined;
@@ -319,7 +327,7 @@ export class Dma {
   }
 
   private entryOf(channel: number): number {
-    const half = (this.flags.alternate >> channel) & 1 ? DMA_ALTERNATE_OFFSET : 0;
+    const half = (this.flags.alternate >> channel) & 1 ? alternateOffset(this.wiring.channels) : 0;
     return this.table + half + channel * DMA_ENTRY.size;
   }
 

@@ -78,10 +78,10 @@ export class InternalFlash {
     });
   }
 
-  /** Leaves protected sectors out. */
+  /** Leaves protected sectors out. With one bank, the ROM takes no selector. */
   eraseBank(selector: number): number {
     const { main, layout } = this.port;
-    const bank = FLASH_BANKS.slice(0, layout.banks).indexOf(selector);
+    const bank = layout.banks === 1 ? 0 : FLASH_BANKS.indexOf(selector);
     const what = `erase of bank ${bank < 0 ? hex(selector) : bank}`;
     if (bank < 0) return this.refuse(what, 'badLength', 'there is no such bank');
     if (this.operation) return this.refuseAsBusy(what);
@@ -145,7 +145,7 @@ export class InternalFlash {
   private guardOf(address: number): string | undefined {
     const { main, layout } = this.port;
     const [name, bit] = main.contains(address)
-      ? protectionOf(Math.floor((address - main.base) / layout.sectorSize))
+      ? protectionOf(Math.floor((address - main.base) / layout.sectorSize), layout.banks)
       : (['WEPRAUX', 0] as const);
     return (this.registers.cells[name].value >>> bit) & 1
       ? undefined

@@ -19,7 +19,11 @@ export const PROTECTION_REGISTERS = ['WEPRA', 'WEPRB0', 'WEPRB1', 'WEPRAUX'] as 
 export const CCFG_PROTECTION = 0x20;
 
 /** The register and bit that guard a main sector. From sector 32 on, eight share a bit. */
-export function protectionOf(sector: number): [(typeof PROTECTION_REGISTERS)[number], number] {
+export function protectionOf(
+  sector: number,
+  banks: number,
+): [(typeof PROTECTION_REGISTERS)[number], number] {
+  if (banks === 1 && sector >= 32) return ['WEPRB0', (sector - 32) >> 3];
   return sector < 32 ? ['WEPRA', sector] : [sector < 256 ? 'WEPRB0' : 'WEPRB1', (sector >> 3) % 32];
 }
 

@@ -15,7 +15,7 @@ export const GPIO = defineBlock({
       pins,
       scheduler,
       probe: probe.child('ioc'),
-      irq: chip.irq('ioc'),
+      irq: fabric.event('ioc'),
     });
     const missed = new MissedEdges(ioc, scheduler, probe);
     chip.onFinish(() => missed.finish(scheduler.nextDue === Infinity));

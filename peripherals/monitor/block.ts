@@ -1,6 +1,7 @@
 import { ADC } from '../adc/block.js';
 import { defineBlock } from '../block.js';
 import { numberControl } from '../devices/device.js';
+import { SYSTEM } from '../system/block.js';
 import { Monitor } from './monitor.js';
 
 const TEMPERATURES = [-40, 150] as const;
@@ -20,7 +21,8 @@ export const MONITOR = defineBlock({
     const conditions = { temperature, supply: inputs.vdds };
     const { scheduler, controls } = chip;
     const probe = chip.probe('pmud');
-    const monitor = new Monitor({ scheduler, probe, irq: chip.irq('pmu'), conditions });
+    const irq = chip.get(SYSTEM).fabric.event('pmu');
+    const monitor = new Monitor({ scheduler, probe, irq, conditions });
     controls.temperature = numberControl(
       ...TEMPERATURES,
       () => conditions.temperature,

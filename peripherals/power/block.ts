@@ -53,14 +53,15 @@ export const POWER = defineBlock({
     const evtull = new WakeUpSelector(chip.probe('evtull'), events.numbers, (name) =>
       fabric.event(name),
     );
-    const channelEvents = SYSTIM_EVENTS.map((n) => fabric.event(`systim${n}`));
+    const channels = SYSTIM_EVENTS.filter((n) => `systim${n}` in events.numbers);
+    const channelEvents = channels.map((n) => fabric.event(`systim${n}`));
     chip.mount('pmctl', pmctl);
     chip.mount('ckmd', ckmd, 'ckm');
     chip.mount('rtc', new RealTimeClock(port('rtc', 'rtc'), evtull.rtcInput));
     chip.mount('evtull', evtull);
     const systim = new SystemTimer(port('systim', 'systim'), channelEvents);
     // Channel 0 is wired to the RTC, and those that have no selector to the radio.
-    for (const n of SYSTIM_EVENTS) {
+    for (const n of channels) {
       const selector = `SYSTIMC${n}SEL`;
       const input =
         n === 0 ? fabric.event('rtc') : selector in events.inputs && fabric.subscribe(selector);

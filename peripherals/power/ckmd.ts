@@ -9,12 +9,14 @@ import { CKMD_EVENT, CKMD_REGISTERS, SLOW_CLOCK } from './ckmd-registers.js';
 import { EventFlags } from '../system/flags.js';
 import type { Watchdog } from './watchdog.js';
 
-const { HFXTCTL, AMPSTAT, AFOSCCTL, AFTRACKCTL, STAT, CTL, LFCLKSEL } = CKMD_REGISTERS;
+const { AMPADCCTL, HFXTCTL, AMPSTAT, AFOSCCTL, AFTRACKCTL, STAT, CTL, LFCLKSEL } = CKMD_REGISTERS;
 const { HFXTGOOD, HFXTAMPGOOD, AMPSETTLED, TDCDONE, LFCLKGOOD, LFTICK, AFOSCGOOD } = CKMD_EVENT;
 
 /** Estimates. */
 const CRYSTAL_START = 300 * US;
 const AUDIO_OSCILLATOR_START = 20 * US;
+/** The period counter takes both edges of a 48 MHz clock. */
+const COUNTER_HZ = 96e6;
 const AMPLITUDE_STATE = { idle: 0, ramping: 4, settled: 15 };
 const COUNTER_RUN_COMMANDS = [1, 2];
 
@@ -109,6 +111,7 @@ export class ClockModule {
         },
       },
       HFXTCTL: { write: () => this.updateCrystal() },
+      AMPADCCTL: { write: (_, previous) => this.measureAmplitude(previous) },
       HFXTSTAT: { value: settled },
       AMPSTAT: { value: () => AMPSTAT.STATE.of(AMPLITUDE_STATE[this.crystal]) | (settled() * 3) },
       LFCLKSEL: { write: (bits) => LFCLKSEL.MAIN.from(bits) !== 0 && flags.raise(LFCLKGOOD) },
@@ -132,6 +135,14 @@ export class ClockModule {
       this.crystal = 'ramping';
       this.crystalTimer.after(CRYSTAL_START);
     }
+  }
+
+  /** A conversion that software starts is over at once. */
+  private measureAmplitude(previous: number): void {
+    const control = this.registers.cells.AMPADCCTL;
+    const starts = control.has(AMPADCCTL.SARSTRT) && !AMPADCCTL.SARSTRT.from(previous);
+    if (!starts || !control.has(AMPADCCTL.SWOVR) || !control.has(AMPADCCTL.ADCEN)) return;
+    this.flags.raise(control.has(AMPADCCTL.SRCSEL) ? CKMD_EVENT.ADCPEAKUPD : CKMD_EVENT.ADCBIASUPD);
   }
 
   private awaitNextTick(): void {
@@ -158,7 +169,7 @@ export class ClockModule {
 
   private finishCount(): void {
     const { cells } = this.registers;
-    cells.RESULT.value = Math.round((this.periods * this.port.clocks.cpu) / SLOW_CLOCK.hz);
+    cells.RESULT.value = Math.round((this.periods * COUNTER_HZ) / SLOW_CLOCK.hz);
     cells.STAT.set(STAT.DONE, true);
     this.flags.raise(TDCDONE);
   }

@@ -5,18 +5,12 @@ import { US } from '../../scheduler/time.js';
 import type { Inspection } from '../devices/device.js';
 import { Compare, FINE_TICK, timeRegister, type TimerPort, WRAP } from './compare.js';
 import { EventFlags } from '../system/flags.js';
-import {
-  CAPTURE,
-  FINE_RESOLUTION,
-  SYSTIM_CHANNELS,
-  SYSTIM_OVERFLOW,
-  SYSTIM_REGISTERS,
-} from './timer-registers.js';
+import { CAPTURE, FINE_RESOLUTION, systimRegisters } from './timer-registers.js';
 
 const OVERFLOW_PERIOD = WRAP * US;
 const [FALLING_EDGE, BOTH_EDGES] = [1, 2];
 
-/** The system timer: the time since boot, and six channels that compare with it or capture it. */
+/** The system timer: the time since boot, and channels that compare with it or capture it. */
 export class SystemTimer {
   readonly registers: RegisterFile;
   /** For the radio: hears each comparison and capture, even while the channel's flag is still up. */
@@ -25,6 +19,8 @@ export class SystemTimer {
   private readonly flags: EventFlags;
   private readonly channels: Compare[];
   private readonly overflowTimer: Timer;
+  /** Its flag follows those of the channels. */
+  private readonly overflow: number;
   private nextOverflow = OVERFLOW_PERIOD;
 
   /** `events` are the channels' own, which IMASK does not hold back. */
@@ -33,8 +29,9 @@ export class SystemTimer {
     events: readonly Line[],
   ) {
     const { probe, irq } = port;
-    const flags = new EventFlags(irq, 2 * SYSTIM_OVERFLOW - 1, () => {
-      for (let n = 0; n < SYSTIM_CHANNELS; n++) events[n].set(((flags.raised >> n) & 1) !== 0);
+    this.overflow = 1 << events.length;
+    const flags = new EventFlags(irq, 2 * this.overflow - 1, () => {
+      for (let n = 0; n < events.length; n++) events[n].set(((flags.raised >> n) & 1) !== 0);
       this.scheduleOverflow();
     });
     this.overflowTimer = port.scheduler.timer('systim overflow', () => this.catchUp());
@@ -42,7 +39,7 @@ export class SystemTimer {
     this.channels = events.map(
       (_, n) => new Compare(port, `systim channel ${n}`, () => this.fire(n)),
     );
-    this.registers = new RegisterFile(SYSTIM_REGISTERS, probe, this.hooks());
+    this.registers = new RegisterFile(systimRegisters(events.length), probe, this.hooks());
   }
 
   reset(): void {
@@ -85,11 +82,11 @@ export class SystemTimer {
       );
     const hooks: Record<string, RegisterHooks> = {
       ...flags.hooks(),
-      RIS: { value: () => flags.raised | (uptime() >= this.nextOverflow ? SYSTIM_OVERFLOW : 0) },
+      RIS: { value: () => flags.raised | (uptime() >= this.nextOverflow ? this.overflow : 0) },
       ICLR: { write: (bits) => (this.catchUp(), flags.clear(bits)) },
       TIME250N: timeRegister(this.port, FINE_TICK),
       TIME1U: timeRegister(this.port, US),
-      OUT: { value: () => flags.raised & ~SYSTIM_OVERFLOW },
+      OUT: { value: () => flags.raised & ~this.overflow },
       ARMSET: { value: armed, write: (bits) => forEach(bits, (n) => captures(n) || this.arm(n)) },
       ARMCLR: { value: armed, write: (bits) => forEach(bits, disarm) },
     };
@@ -137,12 +134,12 @@ export class SystemTimer {
     const now = this.port.uptime();
     if (now < this.nextOverflow) return;
     this.nextOverflow = (Math.floor(now / OVERFLOW_PERIOD) + 1) * OVERFLOW_PERIOD;
-    this.flags.raise(SYSTIM_OVERFLOW);
+    this.flags.raise(this.overflow);
   }
 
   private scheduleOverflow(): void {
     const { mask, raised } = this.flags;
     const left = this.nextOverflow - this.port.uptime();
-    this.overflowTimer.after(mask & ~raised & SYSTIM_OVERFLOW ? left : Infinity);
+    this.overflowTimer.after(mask & ~raised & this.overflow ? left : Infinity);
   }
 }

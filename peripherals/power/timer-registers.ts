@@ -1,9 +1,15 @@
-import { defineRegisters, type RegisterSpec, ro, rw, unmodelled, wo } from '../../bus/registers.js';
+import {
+  defineRegisters,
+  type RegisterSpec,
+  type RegisterTable,
+  ro,
+  rw,
+  unmodelled,
+  wo,
+} from '../../bus/registers.js';
 import { flagRegisters } from '../system/flag-registers.js';
 import { setting } from './pmctl-registers.js';
 
-export const SYSTIM_CHANNELS = 6;
-export const SYSTIM_OVERFLOW = 1 << 6;
 /** In CH0CFG and CH5CFG: count 250 ns, not 1 µs. */
 export const FINE_RESOLUTION = rw(4);
 
@@ -25,9 +31,9 @@ const compare = (offset: number, about: string): RegisterSpec => ({
   fields: { VAL: rw(0, 32) },
 });
 
-function channelRegisters(): Record<string, RegisterSpec> {
+function channelRegisters(channels: number): Record<string, RegisterSpec> {
   const specs: Record<string, RegisterSpec> = {};
-  for (let n = 0; n < SYSTIM_CHANNELS; n++) {
+  for (let n = 0; n < channels; n++) {
     specs[`CH${n}CFG`] = {
       offset: n < 5 ? 0x10c + 4 * n : 0x164,
       about: `Mode of channel ${n}`,
@@ -42,17 +48,18 @@ function channelRegisters(): Record<string, RegisterSpec> {
   return specs;
 }
 
-export const SYSTIM_REGISTERS = defineRegisters({
-  ...flagRegisters((field) => ({ EV: field(0, SYSTIM_CHANNELS), OVFL: field(6) })),
-  EMU: setting(0x60, 'Whether it stops with the debugger'),
-  TIME250N: time(0x100, '250 ns'),
-  TIME1U: time(0x104, '1 µs'),
-  OUT: { offset: 0x108, about: 'Channels that have fired', fields: { OUT: ro(0, 6) } },
-  STATUS: { offset: 0x140, about: 'Running', fields: { VAL: ro(0), SYNCUP: wo(4) }, reset: 1 },
-  ARMSET: { offset: 0x144, about: 'Armed channels; ones arm', fields: { CH: rw(0, 6) } },
-  ARMCLR: { offset: 0x148, about: 'Ones disarm channels', fields: { CH: wo(0, 6) } },
-  ...channelRegisters(),
-});
+export const systimRegisters = (channels: number): RegisterTable =>
+  defineRegisters({
+    ...flagRegisters((field) => ({ EV: field(0, channels), OVFL: field(channels) })),
+    EMU: setting(0x60, 'Whether it stops with the debugger'),
+    TIME250N: time(0x100, '250 ns'),
+    TIME1U: time(0x104, '1 µs'),
+    OUT: { offset: 0x108, about: 'Channels that have fired', fields: { OUT: ro(0, channels) } },
+    STATUS: { offset: 0x140, about: 'Running', fields: { VAL: ro(0), SYNCUP: wo(4) }, reset: 1 },
+    ARMSET: { offset: 0x144, about: 'Armed channels; ones arm', fields: { CH: rw(0, channels) } },
+    ARMCLR: { offset: 0x148, about: 'Ones disarm channels', fields: { CH: wo(0, channels) } },
+    ...channelRegisters(channels),
+  });
 
 export const RTC_REGISTERS = defineRegisters({
   DESC: { offset: 0x00, about: 'Read to let writes settle', fields: { MODID: ro(16, 16) } },

@@ -1,4 +1,4 @@
-import { type ChipFrame, defineBlock } from '../block.js';
+import { type ChipFrame, defineBlock, installEach } from '../block.js';
 import { SpiPads } from './pads.js';
 import { SPI_REGISTERS } from './registers.js';
 import { Spi } from './spi.js';
@@ -16,7 +16,7 @@ export const SPI = defineBlock({
       'The word that the SPI drivers send when a transfer has no outgoing buffer.',
     ),
   }),
-  install: (chip) => ({ spi0: install(chip, 'spi0'), spi1: install(chip, 'spi1') }),
+  install: (chip) => installEach(chip, SPI_BUSES, install),
 });
 
 function install(chip: ChipFrame, name: SpiBus): Spi {

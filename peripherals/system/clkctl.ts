@@ -2,7 +2,7 @@ import type { Line } from '../../bus/line.js';
 import type { Probe } from '../../bus/probe.js';
 import { RegisterFile, type RegisterHooks } from '../../bus/register-file.js';
 import type { Inspection } from '../devices/device.js';
-import { CLKCTL_REGISTERS } from './clkctl-registers.js';
+import { type CLKCTL_REGISTERS, clkctlRegisters } from './clkctl-registers.js';
 
 /** Starts and stops the clock of each block. */
 export class ClockControl {
@@ -14,15 +14,16 @@ export class ClockControl {
     numbers: Readonly<Record<string, number>>,
     gateOf: (block: string) => Line,
   ) {
+    const table = clkctlRegisters(Object.values(numbers));
     const switcher = (bank: 0 | 1, on: boolean): RegisterHooks => ({
       write: (bits) => {
         const cell = this.registers.cells[`CLKCFG${bank}`];
-        const present = CLKCTL_REGISTERS[`DESCEX${bank}`].reset;
+        const present = table[`DESCEX${bank}`].reset;
         cell.value = on ? cell.value | (bits & present) : cell.value & ~bits;
         this.update();
       },
     });
-    this.registers = new RegisterFile(CLKCTL_REGISTERS, probe, {
+    this.registers = new RegisterFile(table, probe, {
       CLKENSET0: switcher(0, true),
       CLKENSET1: switcher(1, true),
       CLKENCLR0: switcher(0, false),

@@ -21,9 +21,10 @@ const eventChannel = (offset: number, n: number): RegisterSpec => ({
 
 /** The chips of the family lay these out differently. */
 export function evtsvtRegisters(routes: EventRoutes): Record<string, Register> {
-  const specs: Record<string, RegisterSpec> = {
-    NMI: { offset: routes.nmi, about: 'Cause of the NMI', fields: { SRAM_EVT_STA: ro(0) } },
-  };
+  const specs: Record<string, RegisterSpec> = {};
+  if (routes.nmi !== undefined) {
+    specs.NMI = { offset: routes.nmi, about: 'Cause of the NMI', fields: { SRAM_EVT_STA: ro(0) } };
+  }
   for (const [n, offset] of Object.entries(routes.interrupts)) {
     specs[`CPUIRQ${n}SEL`] = selector(offset, `raises CPUIRQ${n}`);
   }

@@ -1,4 +1,4 @@
-import { type ChipFrame, defineBlock } from '../block.js';
+import { type ChipFrame, defineBlock, installEach } from '../block.js';
 import { GPIO } from '../gpio/block.js';
 import { PadEdges } from './pad-edges.js';
 import { UART_REGISTERS } from './registers.js';
@@ -40,8 +40,5 @@ function installUart(chip: ChipFrame, name: UartName): Uart {
 }
 
 export const UART = defineBlock({
-  install: (chip): Record<UartName, Uart> => ({
-    uart0: installUart(chip, 'uart0'),
-    uart1: installUart(chip, 'uart1'),
-  }),
+  install: (chip) => installEach(chip, UART_NAMES, installUart),
 });

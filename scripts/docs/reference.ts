@@ -2,12 +2,15 @@ import { readdirSync } from 'node:fs';
 import type { DiagnosticType } from '../../bus/diagnostic-log.js';
 import { hex } from '../../bus/format.js';
 import type { Field, Register } from '../../bus/registers.js';
-import { chipShape } from '../../emulator/machine/chip.js';
+import { ARMV6_M_REGISTERS, MAINLINE_ONLY } from '../../emulator/cpu/armv6-m-registers.js';
+import { chipSectionShape } from '../../emulator/scenario/chip-section.js';
 import { referenceChip } from '../../emulator/machine/reference-chip.js';
 import { DWT_BASE, DWT_REGISTERS, SCS_BASE, SCS_REGISTERS } from '../../emulator/cpu/registers.js';
 import { DEVICE_TYPES } from '../../emulator/scenario/catalogue.js';
 import { LINK_TYPES } from '../../emulator/scenario/links.js';
-import { DEFAULT_CHIP } from '../../peripherals/chips/list.js';
+import type { ChipModel } from '../../peripherals/block.js';
+import { CHIPS, DEFAULT_CHIP, idOf } from '../../peripherals/chips/list.js';
+import { isMainline } from '../../peripherals/description.js';
 import { declaredShape } from '../../emulator/input/field-kit.js';
 import type { Shape } from '../../emulator/input/fields.js';
 import { describeOptions, scenarioJsonSchema } from '../../emulator/scenario/json-schema.js';
@@ -38,7 +41,7 @@ function optionTable(shape: Shape): string {
 function devicesPage(): string {
   return page(
     'Devices, links and chip options',
-    "Every device also takes `type`, `name` and, unless it is wired to pins, `bus`. `tickwire devices` prints the same list. The judge of a part is what its model has been held to, other than our own tests. Captures are in the conformance suite; other people's drivers were run once, and are not part of the project.",
+    "Every device also takes `type`, `name` and, unless it is wired to pins, `bus`. `tickwire devices` prints the same list. Default pins are shown for the CC2745R10, and follow the chip. The judge of a part is what its model has been held to, other than our own tests. Captures are in the conformance suite; other people's drivers were run once, and are not part of the project.",
     '## Devices',
     ...DEVICE_TYPES.flatMap((type) => [
       `### ${code(type.type)} (${type.buses.join(', ') || 'pins'})`,
@@ -51,7 +54,7 @@ function devicesPage(): string {
     ...LINK_TYPES.flatMap((type) => [`### ${code(type.kind)} ports`, optionTable(type.options())]),
     '## Chip options',
     "These go under a scenario's or a board's `chip`.",
-    optionTable(chipShape()),
+    ...CHIPS.flatMap((chip) => [`### ${chip.name}`, optionTable(chipSectionShape(chip))]),
   );
 }
 
@@ -66,35 +69,105 @@ interface Block {
   registers: Record<string, Register>;
 }
 
-function registersPage(): string {
-  const blocks: Block[] = [
-    ...referenceChip().bus.blocks.map(({ name, base, registers }) => ({
+function coreBlocks(chip: ChipModel): Block[] {
+  const cpu = { name: 'cpu', base: SCS_BASE, registers: SCS_REGISTERS };
+  if (isMainline(chip)) return [cpu, { name: 'dwt', base: DWT_BASE, registers: DWT_REGISTERS }];
+  const all = Object.entries<Register>({ ...SCS_REGISTERS, ...ARMV6_M_REGISTERS });
+  return [
+    { ...cpu, registers: Object.fromEntries(all.filter(([name]) => !MAINLINE_ONLY.test(name))) },
+  ];
+}
+
+function blocksOf(chip: ChipModel): Block[] {
+  return [
+    ...referenceChip(chip).bus.blocks.map(({ name, base, registers }) => ({
       name,
       base,
       registers: registers.table,
     })),
-    { name: 'cpu', base: SCS_BASE, registers: SCS_REGISTERS },
-    { name: 'dwt', base: DWT_BASE, registers: DWT_REGISTERS },
+    ...coreBlocks(chip),
   ].sort((a, b) => a.base - b.base);
-  const section = ({ name, base, registers }: Block): string[] => {
-    const twin = blocks.find((other) => other.registers === registers) as Block;
-    const rows = Object.values(registers).map((register) => [
-      hex(register.offset, 3),
-      register.name,
-      hex(register.reset, 8),
-      Object.entries(register.fields).map(describeField).join(', '),
-      register.about,
-    ]);
-    const body =
-      twin.name === name
-        ? table(['offset', 'name', 'reset', 'fields', 'purpose'], rows)
-        : `As ${twin.name}.`;
-    return [`## ${name} at ${hex(base, 8)}`, body];
+}
+
+function registerTable({ registers }: Block): string {
+  const rows = Object.values(registers).map((register) => [
+    hex(register.offset, 3),
+    register.name,
+    hex(register.reset, 8),
+    Object.entries(register.fields).map(describeField).join(', '),
+    register.about,
+  ]);
+  return table(['offset', 'name', 'reset', 'fields', 'purpose'], rows);
+}
+
+const registersFile = (chip: ChipModel): string =>
+  chip === DEFAULT_CHIP ? 'registers.md' : `registers-${idOf(chip)}.md`;
+
+function registersPage(chip: ChipModel): string {
+  const blocks = blocksOf(chip);
+  const usual = chip === DEFAULT_CHIP ? [] : blocksOf(DEFAULT_CHIP);
+  const section = (block: Block): string[] => {
+    const text = registerTable(block);
+    const twin = [...usual, ...blocks].find((other) => registerTable(other) === text) as Block;
+    const anchor = `${twin.name}-at-${hex(twin.base, 8).toLowerCase()}`;
+    const link = `[${twin.name} of the ${DEFAULT_CHIP.name}](${registersFile(DEFAULT_CHIP)}#${anchor})`;
+    const body = twin === block ? text : `As ${usual.includes(twin) ? link : twin.name}.`;
+    return [`## ${block.name} at ${hex(block.base, 8)}`, body];
   };
+  const others = CHIPS.filter((other) => other !== chip).map(
+    (other) => `The ${other.name} has [its own page](${registersFile(other)}).`,
+  );
   return page(
-    'Registers',
-    'Access is `rw`, `ro`, `wo` or `w1c` (write 1 to clear). A field marked † is not modelled, and setting it fails the run. `cpu` and `dwt` exist only under firmware; `tickwire svd` prints the others as CMSIS-SVD.',
+    `Registers of the ${chip.name}`,
+    `Access is \`rw\`, \`ro\`, \`wo\` or \`w1c\` (write 1 to clear). A field marked † is not modelled, and setting it fails the run. The core's registers exist only under firmware; \`tickwire svd --chip ${idOf(chip)}\` prints the others as CMSIS-SVD. ${others.join(' ')}`,
     ...blocks.flatMap(section),
+  );
+}
+
+function chipsPage(): string {
+  const row = (title: string, cell: (chip: ChipModel) => string): string[] => [
+    title,
+    ...CHIPS.map(cell),
+  ];
+  const byName = (title: string, cells: (chip: ChipModel) => Record<string, string>): string => {
+    const names = new Set(CHIPS.flatMap((chip) => Object.keys(cells(chip))));
+    const rows = [...names].map((name) => row(code(name), (chip) => cells(chip)[name] ?? ''));
+    return table(
+      row(title, ({ name }) => name),
+      rows,
+    );
+  };
+  const each = <Value>(
+    values: Record<string, Value>,
+    show: (value: Value, name: string) => string,
+  ): Record<string, string> =>
+    Object.fromEntries(Object.entries(values).map(([name, value]) => [name, show(value, name)]));
+  const pins = ({ pins }: ChipModel): Record<string, string> =>
+    each(pins.functions, (ports, name) =>
+      Object.entries(ports)
+        .map(([pin, port]) =>
+          pins.board[name] === Number(pin) ? `**dio${pin}** (${port})` : `dio${pin} (${port})`,
+        )
+        .join(', '),
+    );
+  return page(
+    'Addresses, interrupts and pins',
+    'An empty cell means that the chip lacks it.',
+    '## Addresses',
+    byName('block', ({ base }) => each(base, (address) => hex(address, 8))),
+    '## Exception numbers',
+    byName('line', ({ exceptions }) => each(exceptions, String)),
+    '## Event numbers',
+    byName('event', ({ events }) => each(events.numbers, String)),
+    '## Pins',
+    "Each pin is followed by its value of `IOCn.PORTCFG`. A guest's drivers take the one in bold.",
+    byName('function', pins),
+    '## Analog inputs',
+    byName('input', ({ pins }) =>
+      Object.fromEntries(
+        Object.entries(pins.analogInputs).map(([pin, n]) => [`A${n}`, `dio${pin}`]),
+      ),
+    ),
   );
 }
 
@@ -134,7 +207,10 @@ export async function generatedDocs(): Promise<Record<string, string>> {
   return {
     'docs/reference/devices.md': devicesPage(),
     'docs/reference/diagnostics.md': await diagnosticsPage(),
-    'docs/reference/registers.md': registersPage(),
+    'docs/reference/chips.md': chipsPage(),
+    ...Object.fromEntries(
+      CHIPS.map((chip) => [`docs/reference/${registersFile(chip)}`, registersPage(chip)]),
+    ),
     'docs/scenario.schema.json': json(scenarioJsonSchema()),
     'emulator/checks/diagnostic-codes.json': json(
       (await diagnosticTypes()).map((type) => type.code),

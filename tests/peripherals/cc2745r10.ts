@@ -16,7 +16,12 @@ export const useOf = (pin, config) => ioc.useOf(pins, pin, config);
 
 export class Dma extends AnyDma {
   constructor(wiring) {
-    super({ ...wiring, clockHz: clocks.cpu, triggers: events.dmaTriggers });
+    super({
+      ...wiring,
+      clockHz: clocks.cpu,
+      channels: events.dmaChannels.length,
+      triggers: events.dmaTriggers,
+    });
   }
 }
 

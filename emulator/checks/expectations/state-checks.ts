@@ -2,6 +2,7 @@ import { hex, hexBytes, plural } from '../../../bus/format.js';
 import { formatDuration, formatTime } from '../../../scheduler/time.js';
 import type { Machine } from '../../machine/machine.js';
 import { findRegister, peekRegister } from '../../machine/register-names.js';
+import { pin as pinField } from '../../input/fields.js';
 import type { Source } from '../../input/source.js';
 import { shorten } from '../describe-event.js';
 import { checkDiagnosticCode } from '../diagnostic-codes.js';
@@ -43,6 +44,7 @@ export function pinCheck(
   source: Source,
 ): Check {
   const { chip } = machine.board(board, source);
+  source.parse(pinField(chip.description.pins.count - 1), pin);
   return stateCheck(`dio${pin}`, String(Number(level)), at, () => String(chip.pinLevel(pin)));
 }
 

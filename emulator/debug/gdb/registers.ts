@@ -36,7 +36,9 @@ export function targetDescription(registers: readonly GdbRegister[]): string {
   };
   const features = Object.entries(FEATURES).map(([group, feature]) => {
     const members = registers.filter(({ words }) => words[0].group === group);
-    return `<feature name="${feature}">${members.map(element).join('')}</feature>`;
+    return members.length > 0
+      ? `<feature name="${feature}">${members.map(element).join('')}</feature>`
+      : '';
   });
   const head = '<architecture>arm</architecture><osabi>none</osabi>';
   return `<?xml version="1.0"?><target version="1.0">${head}${features.join('')}</target>`;

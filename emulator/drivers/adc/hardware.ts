@@ -35,16 +35,18 @@ export function highestFrequency(kernel: Kernel): number {
   return Math.floor(kernel.chip.clocks.peripheral / cycles);
 }
 
+const trimsOf = ({ chip }: Kernel): number => chip.memories.fcfg.base + chip.adcTrims;
+
 /** The factory's correction for the gain, as a ratio. */
 export function readGainTrim(kernel: Kernel): number {
   const index = ADC_REFERENCES.indexOf(adcBoard(kernel).reference);
-  return kernel.read(ADC_TRIMS.gains + 2 * index, 2) / ADC_TRIMS.unityGain;
+  return kernel.read(trimsOf(kernel) + ADC_TRIMS.gains + 2 * index, 2) / ADC_TRIMS.unityGain;
 }
 
 function loadOffsetTrim(kernel: Kernel): void {
   const { MUNLOCK, TMUTE2 } = SYS0_REGISTERS;
   const index = ADC_REFERENCES.indexOf(adcBoard(kernel).reference);
-  const offset = (kernel.read(ADC_TRIMS.offsets + index, 1) << 24) >> 24;
+  const offset = (kernel.read(trimsOf(kernel) + ADC_TRIMS.offsets + index, 1) << 24) >> 24;
   const key = kernel.disableInterrupts();
   kernel.write32(kernel.chip.base.sys0 + MUNLOCK.offset, UNLOCK_KEY);
   kernel.modify32(

@@ -1,5 +1,5 @@
 /** The functions that the I2C, SPI and UART modules have in common. */
-import { DEFAULT_CHIP } from '../../../peripherals/chips/list.js';
+import { DEFAULT_CHIP, explainLack } from '../../../peripherals/chips/list.js';
 import { MS } from '../../../scheduler/time.js';
 import { currentKernel } from '../../kernel/current.js';
 import { ticksToDuration } from '../../kernel/driver-support.js';
@@ -191,7 +191,13 @@ export class Module<
     const block = blocks[Math.max(index, 0)];
     const call = kernel.enter(`${prefix}_open`, block);
     if (index < 0) {
-      return refuse(block, call, c.BP_ERR_INVALID, `p_def is no definition like g_${block}_def`);
+      const lack = explainLack(kernel.chip, def?.p_name);
+      return refuse(
+        block,
+        call,
+        c.BP_ERR_INVALID,
+        lack ?? `p_def is no definition like g_${block}_def`,
+      );
     }
     const instances = kernel.state(this.createInstances);
     if (instances.has(kernel.chip.base[block])) {

@@ -1,7 +1,6 @@
 import {
   DIVIDERS,
-  NEGATIVE_INPUT,
-  POSITIVE_INPUT,
+  comparatorInputs,
   SYS0_REGISTERS,
 } from '../../../peripherals/analog/sys0-registers.js';
 import { COMPARATOR } from '../../../peripherals/comparator/block.js';
@@ -15,14 +14,23 @@ const SETTLE_SECONDS = 110e-6;
 export type Edge = 'rising' | 'falling' | undefined;
 
 /** The board's choice of inputs and divider, as bits of LPCMPCFG. */
-function wiringOf({ hardware }: Kernel): number {
+function wiringOf({ hardware, chip }: Kernel): number {
   const { positive, negative, divider, divided } = hardware.optionsOf(COMPARATOR).comparator;
+  const inputs = comparatorInputs(chip.pins);
   return (
-    PSEL.of(POSITIVE_INPUT[positive]) |
-    NSEL.of(NEGATIVE_INPUT[negative]) |
+    PSEL.of(inputs.positive[positive]) |
+    NSEL.of(inputs.negative[negative]) |
     DIV.of(DIVIDERS.indexOf(divider)) |
     DIVPATH.of(Number(divided === 'positive'))
   );
+}
+
+/** On a chip where the comparator has no interrupt of its own, it takes CPUIRQ4. */
+function interruptOf(kernel: Kernel): number {
+  const { base, events, exceptions } = kernel.chip;
+  if ('comparator' in exceptions) return exceptions.comparator;
+  kernel.write32(base.evtsvt + events.interrupts[4], events.numbers.comparator);
+  return exceptions.cpuirq4;
 }
 
 /** The open driver. The comparator works in standby, so it takes no power constraint. */
@@ -46,7 +54,7 @@ export class ComparatorInstance {
       kernel.write32(this.address, config & ~EVTIFG.mask);
       onEdge();
     };
-    this.hwi = kernel.handlers.createHwi(kernel.chip.exceptions.comparator, interrupt, {
+    this.hwi = kernel.handlers.createHwi(interruptOf(kernel), interrupt, {
       priority,
       awaitsInput: false,
     });

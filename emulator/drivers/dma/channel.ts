@@ -1,11 +1,10 @@
 import {
-  DMA_ALTERNATE_OFFSET,
+  alternateOffset,
   DMA_CONTROL,
   DMA_ENTRY,
   DMA_MODE,
   DMA_NO_INCREMENT,
   DMA_REGISTERS,
-  DMA_TABLE_SIZE,
 } from '../../../peripherals/dma/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { releaseDependency, setDependency } from '../power/resources.js';
@@ -25,12 +24,14 @@ interface DmaCycle {
   burst: number;
 }
 
+const halfOfTable = ({ chip }: Kernel): number => alternateOffset(chip.events.dmaChannels.length);
+
 /** Starts the controller on first use. A guest that has set up its own table keeps it. */
 function createController(kernel: Kernel): { table: number; taken: Set<number> } {
   const { CTRL, CFG } = DMA_REGISTERS;
+  const size = 2 * halfOfTable(kernel);
   const table =
-    kernel.read32(kernel.chip.base.dma + CTRL.offset) ||
-    kernel.memory.allocate(DMA_TABLE_SIZE, DMA_TABLE_SIZE);
+    kernel.read32(kernel.chip.base.dma + CTRL.offset) || kernel.memory.allocate(size, size);
   if (table === undefined) throw new RangeError('RAM has no room left for the DMA control table');
   kernel.write32(kernel.chip.base.dma + CTRL.offset, table);
   kernel.write32(kernel.chip.base.dma + CFG.offset, CFG.MASTERENABLE.mask);
@@ -135,7 +136,7 @@ export class DmaChannel {
   }
 
   private entry(alternate: boolean): number {
-    return this.table + (alternate ? DMA_ALTERNATE_OFFSET : 0) + this.number * DMA_ENTRY.size;
+    return this.table + (alternate ? halfOfTable(this.kernel) : 0) + this.number * DMA_ENTRY.size;
   }
 
   private strobe(register: { offset: number }): void {

@@ -38,7 +38,7 @@ export function FlashGetProtection(address: number): number {
   const kernel = enterDriver('FlashGetProtection');
   const { base, flash, memories } = kernel.chip;
   if (address >>> 0 >= memories.flash.size) return FAPI_STATUS_ADDRESS_ERROR;
-  const [name, bit] = protectionOf(Math.floor(address / flash.sectorSize));
+  const [name, bit] = protectionOf(Math.floor(address / flash.sectorSize), kernel.chip.flash.banks);
   const free = (kernel.read32(base.vims + VIMS_REGISTERS[name].offset) >>> bit) & 1;
   return free ? FLASH_NO_PROTECT : FLASH_WRITE_PROTECT;
 }

@@ -8,6 +8,7 @@ import {
 } from '../../../peripherals/gpio/ioc-registers.js';
 import { GPIO_BYTES, GPIO_REGISTERS } from '../../../peripherals/gpio/registers.js';
 import { currentKernel } from '../../kernel/current.js';
+import { boardPins } from './board-pins.js';
 import {
   DRIVER_FLAGS,
   type GpioDriver,
@@ -65,11 +66,9 @@ export const GPIO_MUX_PORTCFG_PFUNC4 = 4;
 export const GPIO_MUX_PORTCFG_PFUNC5 = 5;
 export const GPIO_MUX_PORTCFG_PFUNC6 = 6;
 
-// The names that SysConfig gives the LaunchPad's LEDs and buttons.
-export const CONFIG_GPIO_LED_0 = DEFAULT_CHIP.pins.board.redLed;
-export const CONFIG_GPIO_LED_1 = DEFAULT_CHIP.pins.board.greenLed;
-export const CONFIG_GPIO_BUTTON_0 = DEFAULT_CHIP.pins.board.leftButton;
-export const CONFIG_GPIO_BUTTON_1 = DEFAULT_CHIP.pins.board.rightButton;
+// A guest file gets those of its own board in their place.
+export const { CONFIG_GPIO_LED_0, CONFIG_GPIO_LED_1, CONFIG_GPIO_BUTTON_0, CONFIG_GPIO_BUTTON_1 } =
+  boardPins(DEFAULT_CHIP);
 export const CONFIG_GPIO_LED_ON = 1;
 export const CONFIG_GPIO_LED_OFF = 0;
 

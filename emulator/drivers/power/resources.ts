@@ -1,3 +1,4 @@
+import { explainLack } from '../../../peripherals/chips/list.js';
 import { CLKCTL_REGISTERS } from '../../../peripherals/system/clkctl-registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 
@@ -58,6 +59,8 @@ export const powerNeeds = (kernel: Kernel): PowerNeeds => kernel.state(createNee
 
 /** Keeps a block's clock running until a matching `releaseDependency`. */
 export function setDependency(kernel: Kernel, block: string): void {
+  const lack = explainLack(kernel.chip, block);
+  if (lack) throw new RangeError(lack);
   powerNeeds(kernel).setDependency(kernel.chip.clockGates[block]);
 }
 

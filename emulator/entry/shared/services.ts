@@ -1,3 +1,4 @@
+import { boardPins } from '../../drivers/gpio/board-pins.js';
 import type { RunResult } from '../../run/result.js';
 import type { Services } from '../../run/session.js';
 import {
@@ -13,7 +14,10 @@ export const SERVICES: Services = {
   entryPoints: {
     tickwire: async () => ({ ...(await import('./host-tools.js')), createSimulation, simulate }),
     'tickwire/guest': () => import('../guest.js'),
-    'tickwire/ti/drivers': () => import('../ti-drivers.js'),
+    'tickwire/ti/drivers': async (chip) => ({
+      ...(await import('../ti-drivers.js')),
+      ...(chip && boardPins(chip)),
+    }),
     'tickwire/ti/pdk': () => import('../ti-pdk.js'),
     'tickwire/ti/mcuplus': () => import('../ti-mcuplus.js'),
     'tickwire/baseplatform': () => import('../baseplatform.js'),

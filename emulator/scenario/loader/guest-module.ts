@@ -1,3 +1,4 @@
+import type { ChipDescription } from '../../../peripherals/description.js';
 import { MS } from '../../../scheduler/time.js';
 import { InputError } from '../../input/input-error.js';
 import { now } from '../../kernel/api/time.js';
@@ -57,8 +58,9 @@ function simulatedGlobals(): Record<string, unknown> {
 export async function loadGuestModule(
   file: string,
   entryPoints: EntryPoints,
+  chip: ChipDescription,
 ): Promise<() => unknown> {
-  const evaluate = await prepareModule(file, entryPoints);
+  const evaluate = await prepareModule(file, entryPoints, chip);
   return () => {
     const exports = evaluate(simulatedGlobals(), watchedModule);
     const main = typeof exports === 'function' ? exports : exports.default;

@@ -2,6 +2,7 @@ import { Console } from 'node:console';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
+import type { ChipDescription } from '../../../peripherals/description.js';
 import { InputError } from '../../input/input-error.js';
 import { guestFramesOf } from '../../input/call-site.js';
 import { type Bundle, bundleModule } from './bundle.js';
@@ -10,7 +11,7 @@ import { suggest } from '../../input/suggest.js';
 type Exports = Record<string, unknown>;
 
 /** What a user's `tickwire/...` imports get: this running copy, loaded only where it is named. */
-export type EntryPoints = Readonly<Record<string, () => Promise<object>>>;
+export type EntryPoints = Readonly<Record<string, (chip?: ChipDescription) => Promise<object>>>;
 
 /** Bundles and evaluates a user's TypeScript or JavaScript file, and gives its exports. */
 export type ModuleLoader = (file: string) => Promise<Exports>;
@@ -21,9 +22,10 @@ type ModuleFactory = (globals: Exports, adaptImport?: (exports: unknown) => unkn
 export async function prepareModule(
   file: string,
   entryPoints: EntryPoints,
+  chip?: ChipDescription,
 ): Promise<ModuleFactory> {
   const bundle = await bundleModule(file);
-  const entries = await loadEntryPoints(bundle, entryPoints);
+  const entries = await loadEntryPoints(bundle, entryPoints, chip);
   const path = resolve(file);
   return (globals, adaptImport = (exports) => exports) => {
     const module = { exports: {} as Exports };
@@ -55,6 +57,7 @@ export async function loadUserModule(file: string, entryPoints: EntryPoints): Pr
 async function loadEntryPoints(
   { file, code }: Bundle,
   entryPoints: EntryPoints,
+  chip: ChipDescription | undefined,
 ): Promise<Map<string, object>> {
   const entries = new Map<string, object>();
   for (const [, variable, name] of code.matchAll(
@@ -66,7 +69,7 @@ async function loadEntryPoints(
       );
     }
     // A plain copy: V8 reads it faster than a module namespace.
-    const exports = entries.get(name) ?? { ...(await entryPoints[name]()) };
+    const exports = entries.get(name) ?? { ...(await entryPoints[name](chip)) };
     entries.set(name, exports);
     if (variable?.startsWith('import_')) checkImports(file, code, variable, name, exports);
   }

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { BusFault } from '../../../bus/bus.js';
 import { RESET_CAUSES } from '../../../bus/events.js';
 import { referenceChip } from '../../../emulator/machine/reference-chip.js';
+import { CC2340R5 } from '../../../peripherals/chips/cc2340r5.js';
 import { BOOT_TIME } from '../../../peripherals/power/resets.js';
 import { Random } from '../../../scheduler/random.js';
 import { MS, US } from '../../../scheduler/time.js';
@@ -83,8 +84,9 @@ function reset(chip, cause) {
 describe('a reset at any instant', () => {
   for (let seed = 1; seed <= SEEDS; seed++) {
     const cause = RESET_CAUSES[seed % RESET_CAUSES.length];
+    const model = seed % 5 === 0 ? CC2340R5 : undefined;
     it(`leaves every block as at power-on (seed ${seed}, ${cause})`, () => {
-      const [used, fresh] = [referenceChip(), referenceChip()];
+      const [used, fresh] = [referenceChip(model), referenceChip(model)];
       const random = new Random(seed);
       stir(used, random, 50 + random.below(400));
       expect(differences(used, fresh)).not.to.deep.equal([]);

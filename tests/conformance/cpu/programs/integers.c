@@ -72,9 +72,11 @@ int main(void) {
   atomic_int counter = 5;
   atomic_uchar flags = 1;
   int expected = 8;
+#ifndef __ARM_ARCH_6M__
   atomic_fetch_add(&counter, 3);
   atomic_fetch_or(&flags, 0x80);
   printf("%d ", atomic_compare_exchange_strong(&counter, &expected, 42));
+#endif
   printf("%d %d %u\n", counter, flags, ackermann(2, 40));
 
   if (setjmp(escape) == 0) descend(20);

@@ -16,7 +16,9 @@ void setHandler(int exception, void (*handler)(void)) { handlers[exception] = ha
 void _fini(void) {}
 
 void reset(void) {
+#ifdef __ARM_FP
   CPACR = 0xF << 20;
+#endif
   BARRIER();
   memcpy(dataStart, dataImage, dataEnd - dataStart);
   for (int i = 2; i < 64; i++) handlers[i] = unexpected;
