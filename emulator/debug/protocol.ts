@@ -25,7 +25,10 @@ export const INTERRUPT_WANTED = 1;
 
 export interface WorkerSetup {
   file: string;
-  options: Pick<SessionOptions, 'chip' | 'until' | 'seed' | 'strict' | 'sanitize' | 'allow' | 'faults'>;
+  options: Pick<
+    SessionOptions,
+    'chip' | 'until' | 'seed' | 'strict' | 'sanitize' | 'allow' | 'faults'
+  >;
   /** Carries command lines to the worker. */
   commands: MessagePort;
   flags: Int32Array;

@@ -29,7 +29,6 @@ const CLKENSET0 = 0x4002_0014;
 describe('the CC2340R5', () => {
   it('runs the examples that need nothing that it lacks', async () => {
     for (const name of [
-      
       'eeprom',
       'spi-flash',
       'uart-console',
