@@ -16,6 +16,8 @@ export interface Watch {
   readonly start: number;
   readonly end: number;
   readonly listener: AccessListener;
+  /** The listener may miss loads, which spares checking any. */
+  readonly storesOnly?: boolean;
 }
 
 export function touches({ start, end }: Watch, address: number, size: number): boolean {

@@ -62,8 +62,8 @@ export class MemoryPort {
   }
 
   /** Follows the core's accesses to a range of SRAM from the next instruction on. Returns what stops that. */
-  watch(start: number, end: number, listener: AccessListener): () => void {
-    const watch = { start, end, listener };
+  watch(start: number, end: number, listener: AccessListener, storesOnly = false): () => void {
+    const watch = { start, end, listener, storesOnly };
     this.grants.setWatched(watch, true);
     this.pace.endBurst();
     return () => this.grants.setWatched(watch, false);
@@ -76,12 +76,18 @@ export class MemoryPort {
     // A model that lags behind the clock may owe SRAM some data.
     const ramIsDirect = this.lazySpans.update() && direct;
     const { trapsUnaligned } = this.state;
-    const isGuarded = this.grants.protection !== undefined || this.grants.watches.length > 0;
+    const { protection, watches } = this.grants;
+    const isGuarded = protection !== undefined || watches.length > 0;
+    let guardsLoads = protection !== undefined || !ramIsDirect;
+    for (let i = 0; i < watches.length; i++) guardsLoads ||= !watches[i].storesOnly;
     this.ramEnd = ramIsDirect ? arena.ram.bytes.length : 0;
     this.flashEnd = direct ? arena.flash.bytes.length : 0;
     this.rights = ramIsDirect ? 0xff : RIGHTS.fetch | (direct ? RIGHTS.readFlash : 0);
     this.checks = trapsUnaligned || isGuarded;
-    return (trapsUnaligned ? Care.alignment : 0) | (isGuarded || !ramIsDirect ? Care.rights : 0);
+    return (
+      (trapsUnaligned ? Care.alignment : 0) |
+      (guardsLoads ? Care.rights : isGuarded ? Care.writeRights : 0)
+    );
   }
 
   /** Called before compiled code runs. */

@@ -145,7 +145,7 @@ export class DmaCheck implements DmaWatcher {
 
   private watchSource(transfer: Transfer, { start, end }: Side): void {
     const { port } = this.core;
-    transfer.unwatch = this.watch(start, end, (address, size, write) => {
+    transfer.unwatch = this.watch(start, end, 'stores', (address, size, write) => {
       if (!write || address + size <= transfer.next.source) return;
       const frames = this.frames();
       for (
@@ -207,7 +207,7 @@ export class DmaCheck implements DmaWatcher {
   }
 
   private watchReceived(buffer: ReceiveBuffer, transfer: Transfer): void {
-    const unwatch = this.watch(buffer.start, buffer.end, (address, size, write) => {
+    const unwatch = this.watch(buffer.start, buffer.end, 'all', (address, size, write) => {
       if (write) return this.forgetReceived(buffer);
       if (buffer.read(address, size)) {
         const name = this.nameOf(buffer.start, buffer.end - buffer.start);
@@ -232,13 +232,19 @@ export class DmaCheck implements DmaWatcher {
   }
 
   /** The channels catch up before the listener hears of an access, and may end the watch meanwhile. */
-  private watch(start: number, end: number, listener: AccessListener): () => void {
+  private watch(
+    start: number,
+    end: number,
+    accesses: 'all' | 'stores',
+    listener: AccessListener,
+  ): () => void {
     const { memory, port } = this.core;
     let watching = true;
-    const unwatch = memory.watch(start, end, (address, size, write) => {
+    const hear: AccessListener = (address, size, write) => {
       port.bus.catchUp();
       if (watching) listener(address, size, write);
-    });
+    };
+    const unwatch = memory.watch(start, end, hear, accesses === 'stores');
     return () => {
       watching = false;
       unwatch();

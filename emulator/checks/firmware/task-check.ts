@@ -8,19 +8,21 @@ import { TASK_DEADLOCK } from './diagnostics.js';
 
 /** A task that is blocked on a binary semaphore. FreeRTOS does not note who took one. */
 interface SemaphoreWait {
+  readonly waiter: Task;
   readonly semaphore: KernelObject;
   readonly count: number;
   readonly since: number;
-  readonly byHolder: Map<Task, LockWait>;
+  byHolder?: Map<Task, LockWait>;
 }
 
 /** Finds deadlocks and priority inversions among the tasks of FreeRTOS. */
 export class TaskCheck {
-  private readonly waits = new Map<Task, SemaphoreWait>();
+  /** Every switch of tasks goes through this, and a short list is quicker than a map. */
+  private waits: SemaphoreWait[] = [];
   private readonly unproved = new Set<number>();
   /** When the running task last resumed, and which tasks it was then keeping from running. */
   private resumedAt = 0;
-  private passedOver: Task[] = [];
+  private passedOver: Task[] | undefined = undefined;
 
   constructor(
     private readonly core: Pick<Core, 'port' | 'state' | 'memory'>,
@@ -31,41 +33,43 @@ export class TaskCheck {
   }
 
   restart(): void {
-    this.waits.clear();
-    this.passedOver = [];
+    this.waits = [];
+    this.passedOver = undefined;
   }
 
   private resumed(task: Task, previous: Task | undefined): void {
     const { now } = this.core.port.scheduler;
-    if (previous && this.passedOver.length > 0) this.charge(previous, now - this.resumedAt);
+    if (previous && this.passedOver) this.charge(previous, this.passedOver, now - this.resumedAt);
     if (previous && task !== previous) {
       this.noteWait(previous, now);
       this.endWait(task, previous, now);
     }
     this.resumedAt = now;
-    this.passedOver = this.waits.size > 0 ? this.readyBelow(task) : [];
+    this.passedOver = this.waits.length > 0 ? this.readyBelow(task) : undefined;
   }
 
   /** None, unless `task` ranks below a waiter. */
-  private readyBelow(task: Task): Task[] {
-    const { kernel } = this.tasks;
+  private readyBelow(task: Task): Task[] | undefined {
+    const { kernel, started } = this.tasks;
     const priority = kernel.priorityOf(task.id);
-    if (
-      priority === 0 ||
-      ![...this.waits.keys()].some(({ id }) => kernel.priorityOf(id) > priority)
-    )
-      return [];
-    return this.tasks.started.filter(
-      ({ id }) => kernel.priorityOf(id) < priority && kernel.stateOf(id) === 'ready',
-    );
+    let isOutranked = false;
+    for (const { waiter } of this.waits) isOutranked ||= kernel.priorityOf(waiter.id) > priority;
+    if (priority === 0 || !isOutranked) return undefined;
+    let ready: Task[] | undefined;
+    for (const other of started) {
+      if (kernel.priorityOf(other.id) < priority && kernel.stateOf(other.id) === 'ready')
+        (ready ??= []).push(other);
+    }
+    return ready;
   }
 
-  private charge(hog: Task, time: number): void {
-    for (const [waiter, { byHolder, since }] of this.waits) {
-      for (const holder of this.passedOver) {
+  private charge(hog: Task, holders: readonly Task[], time: number): void {
+    for (const each of this.waits) {
+      const byHolder = (each.byHolder ??= new Map<Task, LockWait>());
+      for (const holder of holders) {
         const wait =
           byHolder.get(holder) ??
-          new LockWait(this.contender(waiter), this.contender(holder), since);
+          new LockWait(this.contender(each.waiter), this.contender(holder), each.since);
         byHolder.set(holder, wait);
         wait.passedOver(this.contender(hog), time);
       }
@@ -84,21 +88,19 @@ export class TaskCheck {
     const blocker = this.tasks.kernel.blockerOf(task.id);
     if (blocker?.kind === 'mutex') this.findDeadlock(task);
     if (blocker?.binaryCount === undefined) return;
-    this.waits.set(task, {
-      semaphore: blocker,
-      count: blocker.binaryCount,
-      since,
-      byHolder: new Map(),
-    });
+    this.waits.push({ waiter: task, semaphore: blocker, count: blocker.binaryCount, since });
   }
 
   /** A give wakes the waiter at once, so the giver is the task before it. */
   private endWait(waiter: Task, giver: Task, now: number): void {
-    const ended = this.waits.get(waiter);
-    if (!ended) return;
-    this.waits.delete(waiter);
-    const { count, semaphore, byHolder } = ended;
-    const wait = byHolder.get(giver);
+    const { waits } = this;
+    let index = waits.length - 1;
+    while (index >= 0 && waits[index].waiter !== waiter) index--;
+    if (index < 0) return;
+    const { count, semaphore, byHolder } = waits[index];
+    waits[index] = waits[waits.length - 1];
+    waits.pop();
+    const wait = byHolder?.get(giver);
     if (!wait?.isInverted || this.tasks.kernel.word(count) !== 1 || this.unproved.has(count))
       return;
     const remedy = 'use a mutex, which lends its holder the priority of a waiter';

@@ -30,6 +30,8 @@ export class RtosTasks {
   readonly onResume: ((task: Task, previous: Task | undefined) => void)[] = [];
   /** True once a task has run whose control block is not laid out as expected. */
   unreadable = false;
+  /** Those that have run, with any that has since been deleted and not replaced. */
+  started: Task[] = [];
 
   private readonly known = new Map<number, KnownTask>();
 
@@ -47,6 +49,7 @@ export class RtosTasks {
   reset(): void {
     this.running = undefined;
     this.known.clear();
+    this.started = [];
   }
 
   /** In the order in which they were first seen. */
@@ -55,11 +58,6 @@ export class RtosTasks {
     if (this.running) ids.add(this.running.id);
     for (const id of ids) this.byId(id);
     return [...this.known.values()].filter(({ id }) => ids.has(id));
-  }
-
-  /** Those that have run, with any that has since been deleted and not replaced. */
-  get started(): Task[] {
-    return [...this.known.values()].filter(({ hasRun }) => hasRun);
   }
 
   byId(id: number): Task {
@@ -84,6 +82,7 @@ export class RtosTasks {
       }
       this.pace.synchronise();
       const task = this.lookUp(id, true);
+      if (!task.hasRun) this.started = [...this.started.filter((other) => other.id !== id), task];
       task.hasRun = true;
       this.running = task;
     }
@@ -94,10 +93,11 @@ export class RtosTasks {
   private lookUp(id: number, mayBeNew: boolean): KnownTask {
     const { kernel, known } = this;
     const task = known.get(id);
-    const isReplaced = (old: KnownTask): boolean =>
-      old.stack.base !== kernel.stackOf(id) ||
-      (old.hasRun && old.firstSavedSp === kernel.savedSpOf(id));
-    if (task && !(mayBeNew && isReplaced(task))) return task;
+    const isReplaced =
+      mayBeNew &&
+      (task?.stack.base !== kernel.stackOf(id) ||
+        (task.hasRun && task.firstSavedSp === kernel.savedSpOf(id)));
+    if (task && !isReplaced) return task;
     known.delete(id);
     const firstSavedSp = kernel.savedSpOf(id);
     const context = savedContext(kernel.word, firstSavedSp);

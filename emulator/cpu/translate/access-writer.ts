@@ -12,6 +12,8 @@ export const enum Care {
   rights = 2,
   /** Note what a store replaces. */
   journal = 4,
+  /** As `rights`, for stores alone. */
+  writeRights = 8,
 }
 
 const STORES = [0, Wasm.store8, Wasm.store16, 0, Wasm.store];
@@ -52,7 +54,7 @@ export class AccessWriter {
       frame.apply(Wasm.and, Math.min(length, 4) - 1);
       frame.exitIfSo();
     }
-    if (care & Care.rights) this.requireRight(length, writes);
+    this.requireRight(length, writes);
   }
 
   /** As `locate`, for a fixed address. Does nothing and returns false unless it is a plain one in SRAM. */
@@ -61,7 +63,7 @@ export class AccessWriter {
     if (!ram.contains(address, length) || address % Math.min(length, 4) !== 0) return false;
     this.w.constant(address - ram.base);
     this.w.with(Wasm.localSet, Local.offset);
-    if (this.care & Care.rights) this.requireRight(length, writes);
+    this.requireRight(length, writes);
     return true;
   }
 
@@ -96,6 +98,7 @@ export class AccessWriter {
 
   private requireRight(length: number, writes: boolean): void {
     const { frame, w } = this;
+    if (!(this.care & (writes ? Care.rights | Care.writeRights : Care.rights))) return;
     frame.prepareExit();
     frame.loadSlot(SLOT.rights);
     for (let at = 0; at < length + GRANULE - 1; at += GRANULE) {
