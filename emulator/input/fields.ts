@@ -120,8 +120,12 @@ export const anything = (): Field => z.unknown();
 /** A field that is built only if a value for it comes, which keeps start-up short. */
 export const lazy = <Value>(make: () => Field<Value>): Field<Value> => z.lazy(make);
 
+/** A key with nothing under it, as when every entry is commented out, is an empty list. */
 export const list = <Item>(item: Field<Item>): Field<Item[]> =>
-  z.array(item, { error: ({ input }) => `expected a list, got ${show(input)}` });
+  z.pipe(
+    z.transform((input: unknown) => (input === null ? [] : input)),
+    z.array(item, { error: ({ input }) => `expected a list, got ${show(input)}` }),
+  ) as Field<Item[]>;
 
 /** A map with keys of the user's choosing. */
 export const map = <Value>(value: Field<Value>): Field<Record<string, Value>> =>

@@ -1,7 +1,21 @@
+const LONGEST_QUOTE = 100;
+/** Text in quotes, or a word that is longer than any path is likely to be. */
+const QUOTED = /"([^"\n]*)"|\S{250,}/g;
+
+/** The first line of something that a user wrote, and not too much of it. */
+export function excerpt(text: string): string {
+  const [line] = text.slice(0, LONGEST_QUOTE).split(/[\r\n]/);
+  return line === text ? text : `${line}…`;
+}
+
 /** Bad usage or input: shown as its message alone, with exit code 2. */
 export class InputError extends Error {
   constructor(message: string) {
-    super(message);
+    super(
+      message.replace(QUOTED, (word, quoted?: string) =>
+        quoted === undefined ? excerpt(word) : `"${excerpt(quoted)}"`,
+      ),
+    );
     this.name = 'InputError';
   }
 }

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { InputError } from './input-error.js';
+import { excerpt, InputError } from './input-error.js';
 import { resolveUserPath } from './paths.js';
 import type { Field } from './fields.js';
 
@@ -28,7 +28,9 @@ export class Source {
   /** `devices[0].address`. */
   get keyPath(): string {
     return this.keys
-      .map((key, i) => (typeof key === 'number' ? `[${key}]` : `${i ? '.' : ''}${String(key)}`))
+      .map((key, i) =>
+        typeof key === 'number' ? `[${key}]` : `${i ? '.' : ''}${excerpt(String(key))}`,
+      )
       .join('');
   }
 
@@ -52,7 +54,8 @@ export class Source {
   }
 
   private describe(message: string): string {
-    return [this.place, this.keyPath, message].filter(Boolean).join(': ');
+    const brief = message.replace(/"([^"]*)"/g, (_, quoted: string) => `"${excerpt(quoted)}"`);
+    return [this.place, this.keyPath, brief].filter(Boolean).join(': ');
   }
 
   private describeIssue(issue: z.core.$ZodIssue): string {

@@ -19,7 +19,13 @@ interface JsonSchema {
 }
 
 function toJsonSchema(field: Field): JsonSchema {
-  const schema = z.toJSONSchema(field, { io: 'input', target: 'draft-7' }) as JsonSchema;
+  const schema = z.toJSONSchema(field, {
+    io: 'input',
+    target: 'draft-7',
+    override({ jsonSchema }) {
+      if (jsonSchema.type === 'array') Object.assign(jsonSchema, { type: ['array', 'null'] });
+    },
+  }) as JsonSchema;
   delete schema.$schema;
   return schema;
 }
