@@ -36,6 +36,35 @@ function watchedModule(exports: unknown): unknown {
   return new Proxy(exports, { get: (target, key) => watched(Reflect.get(target, key)) });
 }
 
+interface ZonedTime {
+  toPlainDateTime(): unknown;
+  toPlainDate(): unknown;
+  toPlainTime(): unknown;
+}
+
+/** As much of Temporal, which newer versions of Node have, as is needed to stop its clock. */
+interface TemporalApi {
+  Now: { timeZoneId(): string };
+  Instant: new (nanoseconds: bigint) => { toZonedDateTimeISO(zone: unknown): ZonedTime };
+}
+
+function simulatedTemporal(): { Temporal?: object } {
+  const { Temporal } = globalThis as { Temporal?: TemporalApi };
+  if (!Temporal) return {};
+  const instant = () => new Temporal.Instant(BigInt(Math.floor(now())));
+  const zoned = (zone: unknown = Temporal.Now.timeZoneId()): ZonedTime =>
+    instant().toZonedDateTimeISO(zone);
+  const Now = {
+    timeZoneId: () => Temporal.Now.timeZoneId(),
+    instant,
+    zonedDateTimeISO: zoned,
+    plainDateTimeISO: (zone?: unknown) => zoned(zone).toPlainDateTime(),
+    plainDateISO: (zone?: unknown) => zoned(zone).toPlainDate(),
+    plainTimeISO: (zone?: unknown) => zoned(zone).toPlainTime(),
+  };
+  return { Temporal: Object.create(Temporal, { Now: { value: Now } }) as object };
+}
+
 /** Globals that keep the wall clock and unseeded randomness out of a guest. */
 function simulatedGlobals(): Record<string, unknown> {
   const random = currentKernel().hardware.random.fork('guest');
@@ -45,9 +74,11 @@ function simulatedGlobals(): Record<string, unknown> {
     Math: Object.create(Math, { random: { value: () => random.next() } }),
     Date: new Proxy(Date, {
       get: (target, key) => (key === 'now' ? milliseconds : Reflect.get(target, key)),
+      apply: () => new Date(milliseconds()).toString(),
       construct: (target, args, newTarget) =>
         Reflect.construct(target, args.length > 0 ? args : [milliseconds()], newTarget) as Date,
     }),
+    ...simulatedTemporal(),
     performance: { now: () => now() / MS },
     Promise: watched(Promise),
     fetch: watched((...args: Parameters<typeof fetch>) => fetch(...args)),
