@@ -12,6 +12,8 @@ const DRAIN_LIMIT = 10 * SECOND;
 export class Endings {
   /** True once a keyboard has stood in for steps. */
   drivenFromOutside = false;
+  /** Whether the software has said that it has nothing more to do. */
+  workIsDone = false;
   /** What happens at `until`. A sweep's trial puts off the end. */
   atUntil = (): void => this.haltAtUntil();
 
@@ -121,7 +123,10 @@ export class Endings {
     const { boards, control } = this.machine;
     // A guest that serves input may rest for ever once whatever drove it has finished.
     const wasDriven =
-      this.drivenFromOutside || this.steps.exist || boards.some(({ guest }) => guest.returned);
+      this.drivenFromOutside ||
+      this.workIsDone ||
+      this.steps.exist ||
+      boards.some(({ guest }) => guest.returned);
     if (!wasDriven || this.someGuestIsStuck()) return this.endAsHung(ifDeadlock);
     const { status, reason } = this.outcomeAtRest(otherwise);
     control.end(status, reason);

@@ -10,12 +10,15 @@ import { faultField } from '../checks/fault-fields.js';
 import { findSiteNamed, planFault } from '../checks/fault-plan.js';
 import { type GoldenSpec, goldenSpec } from '../checks/golden/fields.js';
 import { Golden } from '../checks/golden/golden.js';
+import { UnityCheck } from '../checks/unity.js';
+import type { UnityCase } from '../formats/unity.js';
 
 /** It may turn the outcome into another, once the run has ended. */
 export type Judge = (outcome: Outcome) => Outcome;
 
 interface Subject extends TrialSubject {
   readonly input: ScenarioInput;
+  unityCases: readonly UnityCase[];
 }
 
 /** Sets up a scenario's faults, allowed diagnostics, expectations and golden trace. */
@@ -36,6 +39,7 @@ export async function installChecks(subject: Subject, options: SessionOptions): 
   }
   if (options.checks === 'none' || options.sweep) return judges;
   const update = options.checks === 'update';
+  if (scenario.unity) judges.push(watchUnity(subject));
   judges.push(
     await watchExpectations(scenario.expect, machine, input.source.at('expect'), { update }),
   );
@@ -74,6 +78,14 @@ async function watchInvariants(
     if (atUntil === undefined) return judge(outcome);
     return outcome.status === 'passed' && atUntil.status !== 'passed' ? atUntil : outcome;
   };
+}
+
+function watchUnity(subject: Subject): Judge {
+  const { machine, endings } = subject;
+  // Firmware has nowhere to return to, so it idles for ever once its tests have run.
+  const check = new UnityCheck(machine, (complete) => (endings.workIsDone = complete));
+  subject.unityCases = check.cases;
+  return (outcome) => check.judge(outcome);
 }
 
 function watchGolden(

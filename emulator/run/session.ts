@@ -4,6 +4,7 @@ import type { Outcome } from '../../bus/run-control.js';
 import { StepRunner } from '../checks/steps.js';
 import { type Reference, ReferenceRecorder } from '../checks/sweep/reference.js';
 import type { Coverage } from '../formats/trace/lcov.js';
+import type { UnityCase } from '../formats/unity.js';
 import { InputError } from '../input/input-error.js';
 import type { Machine, MachineOptions } from '../machine/machine.js';
 import { buildMachine, parseScenario } from '../scenario/build.js';
@@ -36,6 +37,8 @@ export class Session {
   result: RunResult | undefined = undefined;
   /** Gives the counts so far, if the options ask for them. */
   coverage: (() => Coverage) | undefined = undefined;
+  /** The results so far, if the scenario reads Unity's. */
+  unityCases: readonly UnityCase[] = [];
 
   private judges: readonly Judge[] = [];
   private readonly summary: Summary;

@@ -37,6 +37,8 @@ export interface Scenario extends BoardSpec {
   strict?: boolean;
   /** Turns on the checks on firmware that cost time. */
   sanitize?: boolean;
+  /** Judges the run by the Unity tests that it prints. */
+  unity?: boolean;
   allow?: readonly (string | { code: string; contains?: string })[];
   steps?: readonly Record<string, unknown>[];
   faults?: readonly Record<string, unknown>[];

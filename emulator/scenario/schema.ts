@@ -60,6 +60,7 @@ export const scenarioField = () =>
     ),
     strict: f.withDefault(f.boolean(), false, 'Fail the run on any warning.'),
     sanitize: f.withDefault(f.boolean(), false, 'Turn on the checks on firmware that cost time.'),
+    unity: f.withDefault(f.boolean(), false, 'Judge the run by the Unity tests that it prints.'),
     allow: f.withDefault(
       f.list(f.lazy(allowanceField)),
       [],

@@ -2,6 +2,7 @@ import { formatDiagnostic } from '../../../bus/diagnostic-log.js';
 import type { FaultKind } from '../../../bus/faults.js';
 import type { Store } from '../../../bus/probe.js';
 import type { Coverage } from '../../formats/trace/lcov.js';
+import type { UnityCase } from '../../formats/unity.js';
 import { InputError } from '../../input/input-error.js';
 import type { Outcome } from '../../../bus/run-control.js';
 import type { SessionOptions } from '../../run/options.js';
@@ -34,6 +35,7 @@ export interface JobResult extends Outcome {
   /** Whether a guest runs, which unlike firmware can keep simulated time from passing. */
   hasGuest?: boolean;
   coverage?: Coverage;
+  unityCases?: readonly UnityCase[];
 }
 
 /** What a worker sends: the wall-clock limit when a run starts, and then its result. */
@@ -86,6 +88,7 @@ export async function runJob(
       stores,
       reference,
       coverage: session.coverage?.(),
+      unityCases: session.unityCases,
       hasGuest: session.machine.boards.some(({ guest }) => guest.effort !== undefined),
     };
   } catch (error) {
