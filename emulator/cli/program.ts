@@ -55,6 +55,11 @@ function defineCommands(
         .argParser(integerArgument(0, 0xffff))
         .conflicts('interactive'),
     )
+    .addOption(
+      new Option('--serial <port>', 'put the terminal on this port of 127.0.0.1, at real speed')
+        .argParser(integerArgument(0, 0xffff))
+        .conflicts(['interactive', 'gdb']),
+    )
     .option('--board <name>', 'the board that GDB debugs (default: the first with firmware)')
     .action(action(() => import('./run.js')));
 
@@ -105,6 +110,8 @@ function defineCommands(
     .command('init')
     .description('write a starter project')
     .argument('[folder]', 'where to write it', '.')
+    .option('--c', 'write firmware in C, with a Makefile, in place of a TypeScript guest')
+    .addOption(new Option(...CHIP_OPTION).implies({ c: true }))
     .action(action(() => import('./init.js')));
 
   program

@@ -1,7 +1,8 @@
 import { isatty } from 'node:tty';
+import { plural } from '../../bus/format.js';
 import { formatTime } from '../../scheduler/time.js';
 import type { JobResult } from '../testing/runner/job.js';
-import { stdout } from './output.js';
+import { CLEAR_LINE, stdout } from './output.js';
 
 const OUTPUT_LINES_SHOWN = 5;
 const LABELS = {
@@ -11,7 +12,6 @@ const LABELS = {
   invalid: 'ERROR',
   interrupted: 'STOP',
 };
-const CLEAR_LINE = '\r\x1b[K';
 
 /** Prints test results, with a line of progress below them on a terminal. */
 export class TestReport {
@@ -30,10 +30,14 @@ export class TestReport {
   }
 
   result(name: string, result: JobResult): void {
-    const { status, reason, time, output, diagnostics } = result;
+    const { status, reason, time, output, diagnostics, unityCases = [] } = result;
     if (status === 'passed') {
-      const note = reason.startsWith('wrote ') ? `, ${reason}` : '';
-      return this.entry(`${name} (${formatTime(time)} simulated${note})`, result, []);
+      const notes = [
+        `${formatTime(time)} simulated`,
+        ...(unityCases.length > 0 ? [plural(unityCases.length, 'Unity test')] : []),
+        ...(reason.startsWith('wrote ') ? [reason] : []),
+      ];
+      return this.entry(`${name} (${notes.join(', ')})`, result, []);
     }
     const tail = output.trimEnd().split(/\r?\n/).slice(-OUTPUT_LINES_SHOWN);
     this.entry(name, result, [

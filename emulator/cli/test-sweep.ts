@@ -13,6 +13,7 @@ import type { TestReport } from './test-report.js';
 interface SweepSettings {
   options: Job['options'];
   jobs: number;
+  signal: AbortSignal;
   kinds: readonly FaultKind[] | undefined;
   report: TestReport;
   /** Each trial's is added to it. */
@@ -24,11 +25,11 @@ type Failures = Map<string, { result: JobResult; trials: Trial[] }>;
 /** Sweeps a scenario that has passed, prints what went wrong, and gives a case for each trial. */
 export async function sweep(
   { name, file, result: baseline }: TestCase,
-  { options, jobs, kinds, report, coverage }: SweepSettings,
+  { options, jobs, signal, kinds, report, coverage }: SweepSettings,
 ): Promise<TestCase[]> {
-  const undisturbed = await runAlone({ file, options: { ...options, sweep: 'reference' } });
+  const undisturbed = await runAlone({ file, options: { ...options, sweep: 'reference' } }, signal);
   if (!undisturbed.reference) {
-    report.result(`sweep of ${name}`, undisturbed);
+    if (!signal.aborted) report.result(`sweep of ${name}`, undisturbed);
     return [{ name: `${name}: sweep`, file, result: undisturbed }];
   }
   const trials = planTrials({ file, options }, baseline, undisturbed, kinds);
@@ -41,14 +42,14 @@ export async function sweep(
   }
   const cases: TestCase[] = [];
   const failures: Failures = new Map();
-  await runJobs(trials, { jobs, keepsWorker: () => true }, (result, index) => {
+  await runJobs(trials, { jobs, signal, keepsWorker: () => true }, (result, index) => {
     const trial = trials[index];
     const reason = `${result.reason}\n${commandFor(trial, result)}`;
     const kept = { ...result, reason, output: '', coverage: undefined };
     addCoverage(coverage, result.coverage);
     cases.push({ name: `${name}: ${labelOf(trial)}`, file, result: kept });
     report.progress('faults', index + 1, trials.length);
-    if (result.status === 'passed') return;
+    if (result.status === 'passed' || result.status === 'interrupted') return;
     const cause = causeOf(result);
     if (!failures.has(cause)) failures.set(cause, { result, trials: [] });
     failures.get(cause)?.trials.push(trial);
@@ -57,9 +58,9 @@ export async function sweep(
   return cases;
 }
 
-function runAlone(job: Job): Promise<JobResult> {
+function runAlone(job: Job, signal: AbortSignal): Promise<JobResult> {
   return new Promise((resolve, reject) => {
-    runJobs([job], { jobs: 1, keepsWorker: () => true }, resolve).catch(reject);
+    runJobs([job], { jobs: 1, signal, keepsWorker: () => true }, resolve).catch(reject);
   });
 }
 

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import type { FaultKind } from '../../bus/faults.js';
 import { addCoverage, type Coverage, describeCoverage, formatLcov } from '../formats/trace/lcov.js';
@@ -28,13 +29,21 @@ interface TestFlags {
 }
 
 function choose(found: FoundScenario[], { filter, shard }: TestFlags): FoundScenario[] {
-  const wanted = filter?.toLowerCase() ?? '';
+  const plain = (text: string): string => text.toLowerCase().replaceAll('\\', '/');
   const matching = found.filter(({ name, file }) =>
-    `${name}\n${file}`.toLowerCase().includes(wanted),
+    plain(`${name}\n${file}`).includes(plain(filter ?? '')),
   );
   if (matching.length === 0)
     throw new InputError(`no scenario's name or path contains "${filter}"`);
   return matching.filter((_, index) => !shard || index % shard.count === shard.index - 1);
+}
+
+/** So that Ctrl-C, or a CI job's time limit, still leaves the results so far. */
+function abortOnSignals(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM'] as const) process.on(name, () => controller.abort(name));
+  setMaxListeners(0, controller.signal);
+  return controller.signal;
 }
 
 export default async function test(paths: string[], flags: TestFlags): Promise<number> {
@@ -57,29 +66,35 @@ export default async function test(paths: string[], flags: TestFlags): Promise<n
   const cases: TestCase[] = [];
   const coverage: Coverage = new Map();
 
+  const signal = abortOnSignals();
+
   report.progress('tests', 0, scenarios.length);
   await runJobs(
     scenarios.map(({ file }) => ({ file, options })),
     // A guest that went wrong may have left timers or globals behind.
-    { jobs, keepsWorker: ({ status }) => status === 'passed' },
+    { jobs, signal, keepsWorker: ({ status }) => status === 'passed' },
     (result, index) => {
       const { name, file } = scenarios[index];
       addCoverage(coverage, result.coverage);
       cases.push({ name, file, result });
+      if (result.status === 'interrupted') return;
       report.result(name === file ? file : `${file}: ${name}`, result);
       report.progress('tests', index + 1, scenarios.length);
     },
   );
   if (flags.sweep || flags.sweepKinds) {
     for (const baseline of cases.filter(({ result }) => result.status === 'passed')) {
-      const settings = { options, jobs, kinds: flags.sweepKinds, report, coverage };
+      const settings = { options, jobs, signal, kinds: flags.sweepKinds, report, coverage };
       for (const trial of await sweep(baseline, settings)) cases.push(trial);
     }
   }
 
   const statuses = cases.map(({ result }) => result.status);
-  const passed = statuses.filter((status) => status === 'passed').length;
-  report.line(`\n${passed} passed, ${statuses.length - passed} failed`);
+  const [passed, stopped] = ['passed', 'interrupted'].map(
+    (wanted) => statuses.filter((status) => status === wanted).length,
+  );
+  const rest = stopped > 0 ? `, ${stopped} stopped by ${String(signal.reason)}` : '';
+  report.line(`\n${passed} passed, ${statuses.length - passed - stopped} failed${rest}`);
   if (flags.coverage) {
     writeAtomically(flags.coverage, formatLcov(coverage));
     report.line(
@@ -87,7 +102,7 @@ export default async function test(paths: string[], flags: TestFlags): Promise<n
     );
   }
   if (flags.junit) writeAtomically(flags.junit, formatJunit(cases));
-  const worst = (['failed', 'hung', 'invalid'] as const).find((status) =>
+  const worst = (['interrupted', 'failed', 'hung', 'invalid'] as const).find((status) =>
     statuses.includes(status),
   );
   return EXIT_CODES[worst ?? 'passed'];

@@ -50,6 +50,8 @@ export function createMonitor(host: MonitorHost): (line: string) => Promise<stri
     },
     breakpoints,
     delete: remove,
+    // Front ends send this to every server.
+    halt: { help: {}, run: () => 'the core is stopped' },
     reset: {
       help: { reset: 'resets the chip, and stops before its first instruction' },
       run: () => host.reset().then(() => ({ text: AFTER_RESET })),

@@ -37,6 +37,8 @@ export class Sink {
   constructor(
     private readonly descriptor: number,
     private readonly name: string,
+    /** Takes the bytes in place of the descriptor. */
+    private readonly stream?: { write(bytes: Uint8Array): unknown },
   ) {}
 
   static create(file: string): Sink {
@@ -76,6 +78,7 @@ export class Sink {
   }
 
   private writeThrough(bytes: Uint8Array): void {
+    if (this.stream) return void this.stream.write(Uint8Array.from(bytes));
     for (let done = 0; done < bytes.length && !this.broken;) {
       try {
         done += writeSync(this.descriptor, bytes, done);

@@ -1,10 +1,20 @@
 import type { SessionOptions } from './options.js';
 
-/** A `tickwire` command line that can be pasted into a shell. */
+/** Double quotes suit both cmd.exe and PowerShell, which would split a bare word at a comma. */
+const quoteForWindows = (word: string): string =>
+  /^[\w+=:.\\/-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;
+
+const quoteForPosix = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+
+/** A word that can be pasted into this system's shell. */
+export function shellWord(word: string): string {
+  return process.platform === 'win32' ? quoteForWindows(word) : quoteForPosix(word);
+}
+
+/** A `tickwire` command line that can be pasted into this system's shell. */
 export function commandLine(...words: readonly string[]): string {
-  const quote = (word: string): string =>
-    /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-  return ['tickwire', ...words].map(quote).join(' ');
+  return ['tickwire', ...words].map(shellWord).join(' ');
 }
 
 /** The flags that make another run the same as this one. */

@@ -16,11 +16,17 @@ import {
 const LONG_BATCH = 256;
 const LONGEST_BREAK_US = 10_000_000;
 
+type ByteListener = (byte: number) => void;
+
 /** The keyboard side of a serial terminal. What its far end receives is printed. */
-class UartTerminal implements Device {
+export class UartTerminal implements Device {
   readonly controls: Readonly<Record<string, Control>>;
 
-  constructor(private readonly end: FarEnd) {
+  constructor(
+    private readonly end: FarEnd,
+    /** Each is told of every byte that is received. */
+    readonly listeners: ByteListener[],
+  ) {
     this.controls = {
       ready: switchControl(
         () => end.ready,
@@ -44,13 +50,15 @@ class UartTerminal implements Device {
   }
 }
 
-function screenOf({ screen, probe }: Site): FarEndSink {
+function screenOf({ screen, probe }: Site, listeners: readonly ByteListener[]): FarEndSink {
   return {
     receive(word) {
-      if ((word & BREAK) === 0) screen.printByte(word & 0xff);
+      if (word & BREAK) return;
+      screen.printByte(word & 0xff);
+      for (const listener of listeners) listener(word & 0xff);
     },
     batches: {
-      allowed: () => !probe.wants.console,
+      allowed: () => !probe.wants.console && listeners.length === 0,
       receive(bytes, count) {
         if (count >= LONG_BATCH) screen.print(bytes.slice(0, count));
         else for (let i = 0; i < count; i++) screen.printByte(bytes[i]);
@@ -64,6 +72,10 @@ export const TERMINAL = equipment({
   summary: 'Prints what the chip sends, and types the text of write-serial steps.',
   buses: UART_NAMES,
   options: (f) => farEndFields(f),
-  attach: (context, site) =>
-    new UartTerminal(attachFarEnd(site, wiresOf(context, site), context.options, screenOf(site))),
+  attach(context, site) {
+    const listeners: ByteListener[] = [];
+    const screen = screenOf(site, listeners);
+    const end = attachFarEnd(site, wiresOf(context, site), context.options, screen);
+    return new UartTerminal(end, listeners);
+  },
 });

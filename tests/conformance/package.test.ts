@@ -125,3 +125,15 @@ for (const [title, source] of Object.entries(SOURCES)) {
     });
   });
 }
+
+describe('the commands of Getting started', () => {
+  it('work as written, from a fresh clone', () => {
+    const script = blocksOf('docs/getting-started.md')
+      .filter(({ language }) => language === 'sh')
+      .map(({ code }) => code.replace('path/to/tickwire', `'${freshRepository()}'`));
+    const output = run(folderWith(), 'sh', '-ec', script.join(''));
+    expect(output)
+      .to.include('temperature: 21.50 C')
+      .and.match(/^\d\d passed, 0 failed$/m);
+  });
+});

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { spawnSync } from 'node:child_process';
 import { cpSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { CLI } from '../support/cli.js';
 import { folderWith, ROOT } from '../support/files.js';
 import { tool } from './support.js';
 
@@ -97,6 +98,27 @@ describe("guests that go wrong under users' test runners", () => {
     describe(`on Node ${version}`, () => {
       let node;
       before(() => (node = join(install(`node@${version}`), 'node_modules/node/bin/node')));
+
+      if (version === 'latest') {
+        it('pass the examples', () => {
+          const examples = join(folderWith(), 'examples');
+          cpSync(join(ROOT, 'examples'), examples, { recursive: true });
+          tool('make', ['-C', examples], { stdio: 'pipe' });
+          const args = [CLI, 'test', examples];
+          expect(tool(node, args)).to.match(/^\d\d passed, 0 failed$/m);
+        });
+
+        it("see simulated time in Temporal's clock", () => {
+          const guest = `import { usleep } from 'tickwire/guest';
+            export default async function main() {
+              await usleep(90_000_000);
+              const { Now } = Temporal;
+              console.log(Now.instant().epochMilliseconds, Now.plainTimeISO('UTC').minute);
+            }`;
+          const file = join(folderWith({ 'main.ts': guest }), 'main.ts');
+          expect(tool(node, [CLI, 'run', file], { stdio: 'pipe' })).to.equal('90000 1\n');
+        });
+      }
 
       for (const [name, { args, passed }] of Object.entries(RUNNERS)) {
         it(`are results in ${name}`, () => {

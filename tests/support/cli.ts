@@ -18,3 +18,16 @@ export function tickwire(args, { cwd = ROOT, input = '' } = {}) {
   });
   return { status, stdout, stderr };
 }
+
+/** The loopback port that a running CLI names on standard error, after `words`. */
+export function announcedPort(child, words) {
+  return new Promise((resolve, reject) => {
+    let text = '';
+    child.stderr.on('data', (chunk) => {
+      const [, port] =
+        new RegExp(`${words}.*127\\.0\\.0\\.1:(\\d+)\\n`).exec((text += chunk)) ?? [];
+      if (port) resolve(Number(port));
+    });
+    child.on('exit', () => reject(new Error(text)));
+  });
+}

@@ -9,6 +9,7 @@ const HEAP_LIMIT_MB = 1024;
 /** A worker that cannot even report its own timeout is stopped this much later. */
 const GRACE_MS = 5_000;
 const LOAD_LIMIT_MS = 60_000;
+const NOT_RUN: Outcome = { status: 'interrupted', reason: 'stopped before it could run' };
 
 /** A worker cannot see where its own guest spins, so the line is found from this thread. */
 function withSpinLine(result: JobResult, line: string | undefined): JobResult {
@@ -21,6 +22,9 @@ function withSpinLine(result: JobResult, line: string | undefined): JobResult {
 
 /** A worker thread that is replaced when a job takes it down. */
 class Lane {
+  /** Ends the job that is running. */
+  interrupt: () => void = () => undefined;
+
   private worker: Worker | undefined = undefined;
 
   run(job: Job): Promise<JobResult> {
@@ -48,6 +52,7 @@ class Lane {
         const stop = (): void => abandon('hung', 'it stopped responding, and its worker was ended');
         watchdog = setHostTimer(stop, ms);
       };
+      this.interrupt = () => abandon('interrupted', 'stopped before it had ended');
       worker.removeAllListeners('error');
       worker.on('error', (error) => abandon('failed', `it crashed its worker: ${String(error)}`));
       worker.on('exit', (code) =>
@@ -74,6 +79,8 @@ interface PoolOptions {
   jobs: number;
   /** Whether a worker is fit to run another job after this result. */
   keepsWorker(result: JobResult): boolean;
+  /** Once it is aborted, every job that has not ended has the result `interrupted`. */
+  signal?: AbortSignal;
 }
 
 /** Runs jobs on worker threads. `onResult` hears of them in their given order, whatever the timing. */
@@ -85,15 +92,19 @@ export async function runJobs(
   const waiting = new Map<number, JobResult>();
   let started = 0;
   let reported = 0;
+  const { signal } = options;
   const work = async (lane: Lane): Promise<void> => {
+    const interrupt = (): void => lane.interrupt();
+    signal?.addEventListener('abort', interrupt);
     while (started < jobs.length) {
       const index = started++;
-      const result = await lane.run(jobs[index]);
+      const result = signal?.aborted ? resultWithoutRun(NOT_RUN, 0) : await lane.run(jobs[index]);
       if (!options.keepsWorker(result)) lane.close();
       waiting.set(index, result);
       for (let next; (next = waiting.get(reported)); waiting.delete(reported++))
         onResult(next, reported);
     }
+    signal?.removeEventListener('abort', interrupt);
     lane.close();
   };
   await Promise.all(Array.from({ length: options.jobs }, () => work(new Lane())));

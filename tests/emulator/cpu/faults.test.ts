@@ -193,7 +193,7 @@ describe('firmware that stops with text still in the UART', () => {
 
 describe('wild firmware', () => {
   const expectOrderlyEnd = ({ reason }) =>
-    expect(reason).to.match(/^(the firmware|ran until|hard-fault|deadlock)/);
+    expect(reason).to.match(/^(the firmware|ran until|hard-fault|deadlock|feature-not-modelled)/);
 
   it('made of random bits never crashes the host', async () => {
     const random = new Random(1);
