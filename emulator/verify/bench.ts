@@ -1,3 +1,4 @@
+import { FEATURE_NOT_MODELLED } from '../../bus/diagnostics.js';
 import type { Recording } from '../../peripherals/devices/recording.js';
 import { US } from '../../scheduler/time.js';
 import { openCapture } from '../formats/capture/capture.js';
@@ -92,6 +93,7 @@ export class Bench {
     let unknown: string | undefined;
     machine.observatory.events.on('diagnostic', ({ diagnostic: { code, message } }) => {
       if (code.endsWith('unknown-command')) unknown ??= message;
+      if (code === FEATURE_NOT_MODELLED.code) unknown ??= message.split(';')[0];
     });
     try {
       attached.device.forget?.();

@@ -41,7 +41,10 @@ describe('verifying an SPI model', () => {
     expect(await verify([READ])).to.match(/^inconclusive: every byte read was learned/));
 
   it('fails on a command that the model does not know', async () =>
-    expect(await verify([ID, [[0x4b]]])).to.match(/^mismatch .*0x4B is no command/));
+    expect(await verify([ID, [[0x4c]]])).to.match(/^mismatch .*0x4C is no command/));
+
+  it('fails on a command that the part has and the model lacks', async () =>
+    expect(await verify([ID, [[0x4b]]])).to.match(/^mismatch .*unique id, is not modelled/));
 
   it('repeats the id of an MX25L1605D', async () => {
     const id = [

@@ -181,7 +181,8 @@ describe('the SPI block as a controller', () => {
     const property = fc.asyncProperty(writes, writes, async (a, b) => {
       const scenario = linked(guestOf(a), guestOf(b));
       Object.assign(scenario.boards.a, { devices: [FLASH] });
-      const result = await simulate({ ...scenario, until: '2ms' });
+      // Random bytes include commands that the flash's model lacks.
+      const result = await simulate({ ...scenario, until: '2ms', allow: ['feature-not-modelled'] });
       expect(result.status, result.summary).to.equal('passed');
     });
     await fc.assert(property, { seed: 1, numRuns: 12 });
