@@ -1,4 +1,4 @@
-import { defineRegisters, type RegisterSpec, ro, rw, unmodelled, wo } from '../../bus/registers.js';
+import { defineRegisters, type RegisterSpec, ro, rw, wo } from '../../bus/registers.js';
 import { US } from '../../scheduler/time.js';
 
 export const SHUTDOWN_KEY = 0xa5a5;
