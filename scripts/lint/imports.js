@@ -33,7 +33,8 @@ export function importRule(objection) {
         const { filename, sourceCode } = context;
         for (const imported of importsOf(filename, sourceCode.text)) {
           const message = objection(filename, imported, context);
-          if (message) context.report({ loc: sourceCode.getLocFromIndex(imported.offset), message });
+          if (message)
+            context.report({ loc: sourceCode.getLocFromIndex(imported.offset), message });
         }
       },
     }),

@@ -33,6 +33,7 @@ export const layers = importRule((file, { name, target }, { cwd }) => {
   if (isBuiltin(name) && !from.folder.startsWith('emulator')) return 'Only emulator/ may use Node.';
   if (!target) return undefined;
   const to = layerOf(cwd, target);
-  if (to.folder === from.folder || to.row > from.row || to.path === 'package.json') return undefined;
+  if (to.folder === from.folder || to.row > from.row || to.path === 'package.json')
+    return undefined;
   return `${from.folder}/ may not import ${to.path}: imports go down the layers only.`;
 });
