@@ -76,6 +76,8 @@ export class Lgpt {
   private dmaFlag = 0;
   private adcFlag = 0;
   private dmaAccesses = 0;
+  /** Until it has, there is nothing to lose, and most software never uses most timers. */
+  private hasHadClock: boolean;
 
   constructor(private readonly port: LgptPort) {
     const { scheduler, probe, channels } = port;
@@ -85,6 +87,7 @@ export class Lgpt {
     this.outputs = new Outputs(channels);
     this.timer = scheduler.timer(`${probe.source} event`, () => this.fire());
     this.registers = new RegisterFile(lgptRegisters(port.timer), probe, this.hooks());
+    this.hasHadClock = port.gate.level;
     this.filters = channels.map(({ fromPin, fromEvent, event }, n) => {
       for (const line of [fromPin, fromEvent]) line.watch(() => this.sense(n));
       event.chosen.watch(() => this.update());
@@ -95,8 +98,15 @@ export class Lgpt {
     for (const { chosen } of [port.dmaRequest, port.adcTrigger]) chosen.watch(() => this.update());
     port.tick.watch((level) => this.countEdge(level));
     port.start.watch(() => this.change(() => this.startIfDue()));
-    port.gate.watch(() => this.change(() => this.restartClock()));
-    port.standby.watch((standby) => (standby ? this.loseState() : this.update()));
+    port.gate.watch(() => {
+      this.hasHadClock = true;
+      this.change(() => this.restartClock());
+    });
+    port.standby.watch((standby) => {
+      if (!this.hasHadClock) return;
+      if (standby) this.loseState();
+      else this.update();
+    });
   }
 
   /** Brings the counter, the flags and the outputs up to now. */
